@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <vector>
+
+namespace gr::differentiator::kernel {
+
+// A recursive filter in direct form I and double precision. T is float or gr_complex.
+//
+// A NaN or an infinity shows in the outputs whose window holds it, but never enters the feedback.
+template <class T>
+class recursive
+{
+public:
+    static constexpr size_t max_order = 16;
+
+    // As SciPy's b and a.
+    recursive(const std::vector<double>& taps, const std::vector<double>& feedback_taps);
+
+    size_t length() const { return d_taps.size(); }
+    size_t granule() const { return chunk; }
+
+    void run(const T* window, T* out, size_t count, float gain);
+
+    // Starts again from rest and runs over `count` samples for their effect on the feedback alone.
+    void settle(const T* window, size_t count);
+
+private:
+    static constexpr size_t chunk = 256;
+    static constexpr size_t channels = sizeof(T) / sizeof(float);
+
+    std::vector<double> d_taps, d_feedback;
+    std::vector<double> d_input;
+    std::array<double, max_order * channels> d_past{}; // outputs, newest first
+};
+
+} // namespace gr::differentiator::kernel

@@ -1,0 +1,20 @@
+add_subdirectory(kernels)
+
+add_library(gnuradio-differentiator SHARED
+    command.cc fir.cc fm_demod_cf.cc iir.cc shift_add_si.cc taps.cc)
+add_library(gnuradio::gnuradio-differentiator ALIAS gnuradio-differentiator)
+target_link_libraries(gnuradio-differentiator
+    PUBLIC gnuradio::gnuradio-runtime
+    PRIVATE $<BUILD_INTERFACE:kernels>)
+target_include_directories(gnuradio-differentiator PUBLIC
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+    $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+
+# A wheel cannot hold the symbolic links of a versioned library.
+if(NOT SKBUILD)
+    set_target_properties(gnuradio-differentiator PROPERTIES
+        VERSION ${PROJECT_VERSION}
+        SOVERSION ${PROJECT_VERSION_MAJOR})
+endif()
+
+install(TARGETS gnuradio-differentiator EXPORT differentiator DESTINATION ${LIBRARY_DIR})

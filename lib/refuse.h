@@ -1,0 +1,19 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <spdlog/fmt/fmt.h>
+#include <spdlog/fmt/ranges.h>
+
+#include <stdexcept>
+#include <utility>
+
+namespace gr::differentiator {
+
+// Python sees this as ValueError.
+template <class... Args>
+[[noreturn]] void refuse(fmt::format_string<Args...> reason, Args&&... values)
+{
+    throw std::invalid_argument(fmt::format(reason, std::forward<Args>(values)...));
+}
+
+} // namespace gr::differentiator

@@ -1,0 +1,168 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "history.h"
+#include "tag_delay.h"
+
+#include <gnuradio/differentiator/taps.h>
+#include <gnuradio/io_signature.h>
+#include <gnuradio/sync_block.h>
+
+#include <cstring>
+#include <memory>
+#include <mutex>
+#include <utility>
+
+namespace gr::differentiator {
+
+// The scheduler's side of every block: history, the aligned output, tags, and new settings while
+// running. A block derives from it and supplies its kernel.
+template <class Interface, class In, class Out, class Kernel>
+class streaming : public Interface
+{
+public:
+    using taps_type = decltype(std::declval<Interface>().taps());
+
+    taps_type taps() const override { return locked(d_taps); }
+    double gain() const override { return locked(d_gain); }
+    double delay() const override { return locked(d_delay); }
+
+    bool check_topology(int, int noutputs) override
+    {
+        const std::lock_guard lock(d_settings);
+        d_aligned = noutputs > 1;
+        if (d_aligned)
+            check_aligned_length(d_taps.size());
+        return true;
+    }
+
+    // The scheduler also calls this on unlock(), where the buffers and the stream carry on.
+    bool start() override
+    {
+        if (d_buffers.lock() != this->detail()) {
+            d_buffers = this->detail();
+            d_history.clear();
+            d_tags.clear();
+            d_resumed = false;
+        }
+        return true;
+    }
+
+    int work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs) override
+    {
+        const auto [gain, lag] = take_settings();
+        if (!std::exchange(d_resumed, true))
+            resume(*d_running, d_history);
+        const size_t reach = d_running->length() - 1;
+        const auto filter = [&, gain = gain, lag = lag](const In* window, size_t first, size_t n) {
+            run(*d_running, window, static_cast<Out*>(outputs[0]) + first, n, gain);
+            if (outputs.size() > 1)
+                std::memcpy(static_cast<In*>(outputs[1]) + first, window + lag, n * sizeof(In));
+        };
+        d_history.feed(static_cast<const In*>(inputs[0]), count, reach, d_running->granule(),
+                       filter);
+        move_tags(count, lag, outputs.size());
+        return count;
+    }
+
+protected:
+    streaming()
+    {
+        this->set_tag_propagation_policy(gr::block::TPP_DONT);
+        d_arrived.reserve(tag_delay::usual_tags);
+        const pmt::pmt_t port = pmt::mp("command");
+        this->message_port_register_in(port);
+        this->set_msg_handler(port, [this](const pmt::pmt_t& message) {
+            try {
+                obey(message);
+            } catch (const std::exception& error) {
+                this->d_logger->error("command refused: {}", error.what());
+            }
+        });
+    }
+
+    static gr::io_signature::sptr input() { return gr::io_signature::make(1, 1, sizeof(In)); }
+    static gr::io_signature::sptr output() { return gr::io_signature::make(1, 1, sizeof(Out)); }
+    static gr::io_signature::sptr output_and_aligned()
+    {
+        return gr::io_signature::makev(1, 2, {sizeof(Out), sizeof(In)});
+    }
+
+    virtual void obey(const pmt::pmt_t& message) = 0;
+    virtual void run(Kernel& kernel, const In* window, Out* out, size_t count, float gain) = 0;
+
+    // Brings a kernel that has state of its own up to the present.
+    virtual void resume(Kernel&, const sample_history<In>&) {}
+
+    // The kernel is built, and the one it replaces is freed, on the caller's thread.
+    void install(std::unique_ptr<Kernel> kernel, const taps_type& taps, double delay)
+    {
+        const std::lock_guard lock(d_settings);
+        if (d_aligned)
+            check_aligned_length(taps.size());
+        d_taps = taps;
+        d_delay = delay;
+        d_standby.swap(kernel);
+        d_retuned = true;
+    }
+
+    void install(std::unique_ptr<Kernel> kernel, const taps_type& taps)
+    {
+        install(std::move(kernel), taps, (taps.size() - 1) / 2.0);
+    }
+
+    void install_gain(double gain)
+    {
+        check_gain(gain);
+        const std::lock_guard lock(d_settings);
+        d_gain = gain;
+    }
+
+private:
+    template <class T>
+    T locked(const T& setting) const
+    {
+        const std::lock_guard lock(d_settings);
+        return setting;
+    }
+
+    // The lock is never held while filtering, so a setter cannot be kept waiting.
+    std::pair<float, size_t> take_settings()
+    {
+        const std::lock_guard lock(d_settings);
+        if (std::exchange(d_retuned, false)) {
+            d_running.swap(d_standby);
+            d_resumed = false;
+        }
+        return {static_cast<float>(d_gain), static_cast<size_t>(d_delay)};
+    }
+
+    void move_tags(size_t count, size_t lag, size_t ports)
+    {
+        this->get_tags_in_window(d_arrived, 0, 0, count);
+        for (const gr::tag_t& tag : d_arrived)
+            d_tags.hold(tag, tag.offset - this->nitems_read(0));
+        d_tags.release(count, lag, [&](const gr::tag_t& tag, std::uint64_t index) {
+            for (size_t port = 0; port < ports; ++port) {
+                this->add_item_tag(port, this->nitems_written(port) + index, tag.key, tag.value,
+                                   tag.srcid);
+            }
+        });
+    }
+
+    mutable std::mutex d_settings; // guards this group
+    taps_type d_taps;
+    double d_gain = 1, d_delay = 0;
+    bool d_aligned = false, d_retuned = false;
+    std::unique_ptr<Kernel> d_standby;
+
+    // These belong to the scheduler's thread.
+    std::unique_ptr<Kernel> d_running;
+    bool d_resumed = false;
+    std::weak_ptr<gr::block_detail> d_buffers;
+    sample_history<In> d_history;
+    tag_delay d_tags;
+    std::vector<gr::tag_t> d_arrived;
+};
+
+} // namespace gr::differentiator

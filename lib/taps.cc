@@ -1,0 +1,148 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/differentiator/taps.h>
+
+#include "refuse.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <limits>
+
+namespace gr::differentiator {
+namespace {
+
+bool fits_float(double value) { return std::abs(value) <= std::numeric_limits<float>::max(); }
+
+template <class Tap>
+void check_values(const char* name, const std::vector<Tap>& taps, size_t fewest, size_t most)
+{
+    if (taps.empty())
+        refuse("{} is empty; give {} to {} taps", name, fewest, most);
+    if (taps.size() < fewest)
+        refuse("too few {}: {}; give at least {}", name, taps.size(), fewest);
+    if (taps.size() > most)
+        refuse("too many {}: {}; give at most {}", name, taps.size(), most);
+    for (size_t k = 0; k < taps.size(); ++k) {
+        if (!fits_float(taps[k]))
+            refuse("{}[{}] is {}; every tap must be finite as a 32-bit float", name, k, taps[k]);
+    }
+}
+
+template <class Tap>
+void check_antisymmetric(const std::vector<Tap>& taps, double tolerance)
+{
+    check_values("taps", taps, 2, max_taps);
+    double largest = 0;
+    for (const double tap : taps)
+        largest = std::max(largest, std::abs(tap));
+    for (size_t k = 0; 2 * k < taps.size(); ++k) {
+        const size_t mirror = taps.size() - 1 - k;
+        if (std::abs(static_cast<double>(taps[k]) + taps[mirror]) <= tolerance * largest)
+            continue;
+        if (k == mirror)
+            refuse("taps are not antisymmetric: the centre, taps[{}], is {} and must be 0", k,
+                   taps[k]);
+        refuse("taps are not antisymmetric: taps[{}] is {} and taps[{}] is {}; each must be minus "
+               "the other",
+               k, taps[k], mirror, taps[mirror]);
+    }
+}
+
+// The Schur-Cohn test: every reflection coefficient lies inside (-1, 1).
+bool is_stable(std::vector<double> a)
+{
+    while (a.size() > 1) {
+        const double reflection = a.back() / a.front();
+        if (!(std::abs(reflection) < 1 - 1e-12))
+            return false;
+        std::vector<double> lower(a.size() - 1);
+        for (size_t k = 0; k < lower.size(); ++k)
+            lower[k] = a[k] - reflection * a[lower.size() - k];
+        a = lower;
+    }
+    return true;
+}
+
+double moment(const std::vector<double>& taps, int power)
+{
+    double sum = 0;
+    for (size_t k = 0; k < taps.size(); ++k)
+        sum += std::pow(k, power) * taps[k];
+    return sum;
+}
+
+void check_odd(const char* user, size_t length)
+{
+    if (length % 2 == 0) {
+        refuse("{} needs an integer delay, but {} taps delay by {} samples; use an odd length, "
+               "such as {}",
+               user, length, (length - 1) / 2.0, length + 1);
+    }
+}
+
+} // namespace
+
+void check_fir_taps(const std::vector<float>& taps) { check_antisymmetric(taps, 1e-6); }
+
+void check_iir_taps(const std::vector<double>& taps, const std::vector<double>& feedback_taps)
+{
+    check_values("taps", taps, 1, max_taps);
+    check_values("feedback_taps", feedback_taps, 1, max_feedback_taps);
+    if (feedback_taps[0] == 0)
+        refuse("feedback_taps[0] is 0; it divides the output, and is usually 1");
+    if (!is_stable(feedback_taps)) {
+        refuse("feedback_taps [{}] are unstable; every pole must lie inside the unit circle, with "
+               "the signs of SciPy's a",
+               fmt::join(feedback_taps, ", "));
+    }
+}
+
+void check_integer_taps(const std::vector<int>& taps)
+{
+    check_antisymmetric(taps, 0);
+    std::int64_t magnitudes = 0;
+    for (const std::int64_t tap : taps)
+        magnitudes += std::abs(tap);
+    // Each pair of taps meets a difference of at most 65,535.
+    constexpr std::int64_t most = std::numeric_limits<std::int32_t>::max() / 65535 * 2;
+    if (magnitudes > most) {
+        refuse("the taps' magnitudes sum to {}, which could overflow 32 bits; scale them to {} or "
+               "less",
+               magnitudes, most);
+    }
+}
+
+std::vector<int> whole_taps(const std::vector<double>& taps)
+{
+    for (size_t k = 0; k < taps.size(); ++k) {
+        if (taps[k] != std::round(taps[k]) || std::abs(taps[k]) > std::numeric_limits<int>::max())
+            refuse("taps[{}] is {}; scale the taps to small whole numbers", k, taps[k]);
+    }
+    return {taps.begin(), taps.end()};
+}
+
+void check_fm_method(const std::string& method, size_t length)
+{
+    if (method != "phase" && method != "iq")
+        refuse("method '{}' is unknown; use 'phase' or 'iq'", method);
+    if (method == "iq")
+        check_odd("method 'iq'", length);
+}
+
+void check_aligned_length(size_t length) { check_odd("the aligned output", length); }
+
+void check_gain(double gain)
+{
+    if (!fits_float(gain))
+        refuse("gain is {}; it must be finite as a 32-bit float", gain);
+}
+
+double iir_delay(const std::vector<double>& taps, const std::vector<double>& feedback_taps)
+{
+    // The taps sum to zero, so their delay is a ratio of the next two moments.
+    const double delay = moment(taps, 2) / (2 * moment(taps, 1)) -
+                         moment(feedback_taps, 1) / moment(feedback_taps, 0);
+    return std::isfinite(delay) ? std::clamp<double>(std::round(2 * delay) / 2, 0, max_taps) : 0;
+}
+
+} // namespace gr::differentiator

@@ -1,0 +1,70 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The ideal response, truncated and windowed."""
+
+from typing import Any
+
+import numpy as np
+from scipy.signal import get_window
+
+from .antisymmetric import amplitude, offsets, unfold
+from .checks import band_edge, filter_length
+from .core import Design, Floats
+
+Window = str | tuple[Any, ...]
+
+_KAISER_BETA = 8.0
+
+
+def windowed(
+    length: int, cutoff: float | None = None, window: Window = "blackman", samp_rate: float = 1.0
+) -> Design:
+    """The ideal differentiator's impulse response, under a window.
+
+    Args:
+        length: Number of taps, odd or even.
+        cutoff: The middle of the transition to the stopband. Leave it out for the full band.
+        window: Any SciPy window, such as hamming or ("kaiser", 6). Plain kaiser has a beta of 8.
+        samp_rate: The sample rate, if the cutoff is in Hz.
+
+    >>> windowed(3, window="hamming").taps.round(9).tolist()
+    [0.5, 0.0, -0.5]
+    """
+    length = filter_length(length)
+    edge = band_edge("cutoff", cutoff, samp_rate)
+    taper = _taper(window, length)
+    t = offsets(length)
+    ideal = (np.sin(edge * t) / t - edge * np.cos(edge * t)) / (np.pi * t)
+    half = ideal * taper[-len(t) :]
+
+    # The slope at zero is no guide to the gain: without a taper it is 0 or 2. The band served ends
+    # where the window starts to smear the cutoff, and shrinks to zero for the shortest filters.
+    served = max(edge - _main_lobe(taper), 1e-7)
+    w = np.linspace(0, served, 4 * length + 64)
+    actual = amplitude(length, half, w)
+    if not np.any(actual):
+        raise ValueError(f"window {window!r} leaves nothing of {length} taps; use a wider window")
+    half *= (actual @ w) / (actual @ actual)
+    label = window if isinstance(window, str) else " ".join(map(str, np.atleast_1d(window)))
+    return Design(unfold(length, half), name=f"windowed ({label}), {length} taps")
+
+
+def _taper(window: Window, length: int) -> Floats:
+    shape = ("kaiser", _KAISER_BETA) if window == "kaiser" else window
+    try:
+        taper = get_window(shape, length, fftbins=False)
+        if abs(taper[0]) < 1e-9:  # leave the zero ends outside the filter
+            taper = get_window(shape, length + 2, fftbins=False)[1:-1]
+    except (ValueError, TypeError) as error:
+        raise ValueError(
+            f"window {window!r} is not one that SciPy knows ({error}); "
+            "use rectangular, hamming, blackman, ('kaiser', beta) or another of get_window's"
+        ) from error
+    return taper
+
+
+def _main_lobe(taper: Floats) -> float:
+    """Half the width of the window's main lobe, in radians per sample."""
+    spectrum = np.abs(np.fft.rfft(taper, 32 * len(taper)))
+    past_a_null = (np.diff(spectrum) > 0) & (spectrum[:-1] < spectrum[0] / 4)
+    null = np.pi * np.argmax(np.r_[past_a_null, True]) / (len(spectrum) - 1)
+    return float(max(null, 2 * np.pi / (len(taper) - 1)))

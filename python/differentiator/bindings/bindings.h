@@ -1,0 +1,16 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <pybind11/complex.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+namespace py = pybind11;
+
+namespace gr::differentiator {
+
+void bind_blocks(py::module_& module);
+void bind_checks(py::module_& module);
+void bind_python_gateway(py::module_& module);
+
+} // namespace gr::differentiator

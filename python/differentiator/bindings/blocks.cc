@@ -1,0 +1,131 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+#include <gnuradio/differentiator/fir.h>
+#include <gnuradio/differentiator/fm_demod_cf.h>
+#include <gnuradio/differentiator/iir.h>
+#include <gnuradio/differentiator/shift_add_si.h>
+#include <gnuradio/differentiator/taps.h>
+
+#include <optional>
+
+namespace gr::differentiator {
+namespace {
+
+using namespace py::literals;
+using doubles = std::vector<double>;
+
+// Calls a function of arguments.py, which knows what a Design is.
+template <class Result, class... Args>
+Result convert(const char* function, const Args&... args)
+{
+    const auto arguments = py::module_::import("gnuradio.differentiator.arguments");
+    return arguments.attr(function)(args...).template cast<Result>();
+}
+
+std::vector<float> fir_taps(const py::object& taps)
+{
+    return convert<std::vector<float>>("fir_taps", taps);
+}
+
+std::vector<int> integer_taps(const py::object& taps)
+{
+    return whole_taps(convert<doubles>("integer_taps", taps));
+}
+
+template <class Block>
+auto bind_block(py::module_& module, const char* name, const char* summary)
+{
+    return py::class_<Block, gr::sync_block, gr::block, gr::basic_block, std::shared_ptr<Block>>(
+               module, name, summary)
+        .def("taps", &Block::taps, "The taps, in convolution order.")
+        .def("gain", &Block::gain)
+        .def("delay", &Block::delay, "In samples. Tags move by this, rounded down.");
+}
+
+template <class Block>
+auto bind_linear_phase(py::module_& module, const char* name, const char* summary)
+{
+    const auto set_taps = [](Block& block, const py::object& taps) {
+        const auto values = fir_taps(taps);
+        const py::gil_scoped_release unlocked; // planning an FFT can take a second
+        block.set_taps(values);
+    };
+    return bind_block<Block>(module, name, summary)
+        .def("set_taps", set_taps, "taps"_a)
+        .def("set_gain", &Block::set_gain, "gain"_a);
+}
+
+template <class Block>
+void bind_fir(py::module_& module, const char* name)
+{
+    const auto make = [](const py::object& taps, double gain) {
+        return Block::make(fir_taps(taps), gain);
+    };
+    bind_linear_phase<Block>(module, name,
+                             "FIR differentiator, from antisymmetric taps or a Design. The "
+                             "optional second output is the input, delayed by exactly delay().")
+        .def(py::init(make), "taps"_a, "gain"_a = 1.0);
+}
+
+template <class Block>
+void bind_iir(py::module_& module, const char* name)
+{
+    const auto make = [](const py::object& taps, const py::object& feedback_taps, double gain) {
+        const auto [b, a] =
+            convert<std::pair<doubles, doubles>>("complete_iir_taps", taps, feedback_taps);
+        return Block::make(b, a, gain);
+    };
+    const auto set_taps = [](Block& block, const py::object& taps,
+                             const py::object& feedback_taps) {
+        const auto [b, a] =
+            convert<std::pair<doubles, std::optional<doubles>>>("iir_taps", taps, feedback_taps);
+        a ? block.set_taps(b, *a) : block.set_taps(b);
+    };
+    bind_block<Block>(module, name, "Recursive differentiator, from SciPy's b and a, or a Design.")
+        .def(py::init(make), "taps"_a, "feedback_taps"_a = py::none(), "gain"_a = 1.0)
+        .def("feedback_taps", &Block::feedback_taps)
+        .def("set_taps", set_taps, "taps"_a, "feedback_taps"_a = py::none(),
+             "Keeps the feedback taps, unless they or a Design are given.")
+        .def("set_gain", &Block::set_gain, "gain"_a);
+}
+
+void bind_fm_demod(py::module_& module)
+{
+    const auto make = [](const py::object& taps, double gain, const std::string& method) {
+        return fm_demod_cf::make(fir_taps(taps), gain, method);
+    };
+    bind_linear_phase<fm_demod_cf>(module, "fm_demod_cf",
+                                   "FM discriminator: gain x radians per sample, by the method "
+                                   "'phase' or 'iq'. The optional second output is the input, "
+                                   "delayed by exactly delay().")
+        .def(py::init(make), "taps"_a, "gain"_a = 1.0, "method"_a = "phase")
+        .def("method", &fm_demod_cf::method);
+}
+
+void bind_shift_add(py::module_& module)
+{
+    const auto make = [](const py::object& taps) { return shift_add_si::make(integer_taps(taps)); };
+    const auto set_taps = [](shift_add_si& block, const py::object& taps) {
+        block.set_taps(integer_taps(taps));
+    };
+    bind_block<shift_add_si>(module, "shift_add_si",
+                             "Multiplier-free differentiator, int16 in and exact int32 out, from "
+                             "a stencil's Design or whole numbers. Divide by gain() for the slope.")
+        .def(py::init(make), "taps"_a)
+        .def("set_taps", set_taps, "taps"_a);
+}
+
+} // namespace
+
+void bind_blocks(py::module_& module)
+{
+    bind_fir<fir_ff>(module, "fir_ff");
+    bind_fir<fir_cc>(module, "fir_cc");
+    bind_iir<iir_ff>(module, "iir_ff");
+    bind_iir<iir_cc>(module, "iir_cc");
+    bind_fm_demod(module);
+    bind_shift_add(module);
+}
+
+} // namespace gr::differentiator

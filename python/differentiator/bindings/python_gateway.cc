@@ -1,0 +1,122 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The C++ half of PythonBlock: see python_block.py for why the stock gateway will not do.
+#include "bindings.h"
+
+#include <gnuradio/sync_block.h>
+
+namespace gr::differentiator {
+namespace {
+
+using namespace py::literals;
+
+class python_gateway : public gr::sync_block
+{
+public:
+    python_gateway(py::object block, const std::string& name, gr::io_signature::sptr inputs,
+                   gr::io_signature::sptr outputs)
+        : gr::sync_block(name, inputs, outputs), d_block(std::move(block))
+    {
+    }
+
+    // An exception reaches whoever starts the flowgraph.
+    bool check_topology(int ninputs, int noutputs) override
+    {
+        const py::gil_scoped_acquire gil;
+        return d_block.attr("check_topology")(ninputs, noutputs).cast<bool>();
+    }
+
+    bool start() override { return call<bool>("start", false); }
+    bool stop() override { return call<bool>("stop", false); }
+
+    int work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs) override
+    {
+        const py::gil_scoped_acquire gil;
+        return call<int>("_work_on_memory", WORK_DONE, views(inputs, *input_signature(), count),
+                         views(outputs, *output_signature(), count));
+    }
+
+    void forward_messages(const pmt::pmt_t& port)
+    {
+        set_msg_handler(port, [this, name = pmt::symbol_to_string(port)](pmt::pmt_t message) {
+            call<bool>("_handle_message", false, name, message);
+        });
+    }
+
+    void tag(unsigned port, uint64_t offset, const pmt::pmt_t& key, const pmt::pmt_t& value,
+             const pmt::pmt_t& source)
+    {
+        add_item_tag(port, offset, key, value, source);
+    }
+
+    std::vector<gr::tag_t> tags(unsigned port, uint64_t first, uint64_t end)
+    {
+        std::vector<gr::tag_t> found;
+        get_tags_in_window(found, port, first, end);
+        return found;
+    }
+
+    void log_error(const std::string& text) { d_logger->error("{}", text); }
+    void log_warning(const std::string& text) { d_logger->warn("{}", text); }
+
+    // The Python block and its gateway hold each other. The garbage collector is shown that cycle
+    // only when no flowgraph holds the gateway too.
+    static int traverse(PyObject* self, visitproc visit, void* arg)
+    {
+        const auto held = reinterpret_cast<py::detail::instance*>(self)->get_value_and_holder();
+        if (held.holder_constructed()) {
+            const auto& gateway = held.holder<std::shared_ptr<python_gateway>>();
+            if (gateway.use_count() == 1)
+                Py_VISIT(gateway->d_block.ptr());
+        }
+        Py_VISIT(Py_TYPE(self));
+        return 0;
+    }
+
+private:
+    // An exception would kill the scheduler's thread and leave the other blocks waiting.
+    template <class Result, class... Args>
+    Result call(const char* method, Result on_failure, const Args&... args)
+    {
+        const py::gil_scoped_acquire gil;
+        try {
+            return d_block.attr(method)(args...).template cast<Result>();
+        } catch (const std::exception& error) {
+            log_error(error.what());
+            return on_failure;
+        }
+    }
+
+    template <class Buffers>
+    static py::list views(const Buffers& buffers, const gr::io_signature& ports, size_t count)
+    {
+        py::list list;
+        for (size_t port = 0; port < buffers.size(); ++port)
+            list.append(
+                py::memoryview::from_memory(buffers[port], count * ports.sizeof_stream_item(port)));
+        return list;
+    }
+
+    py::object d_block;
+};
+
+} // namespace
+
+void bind_python_gateway(py::module_& module)
+{
+    const py::custom_type_setup collectable([](PyHeapTypeObject* type) {
+        type->ht_type.tp_flags |= Py_TPFLAGS_HAVE_GC;
+        type->ht_type.tp_traverse = python_gateway::traverse;
+    });
+    py::class_<python_gateway, gr::sync_block, gr::block, gr::basic_block,
+               std::shared_ptr<python_gateway>>(module, "python_gateway", collectable)
+        .def(py::init<py::object, const std::string&, gr::io_signature::sptr,
+                      gr::io_signature::sptr>())
+        .def("forward_messages", &python_gateway::forward_messages)
+        .def("add_item_tag", &python_gateway::tag, "port"_a, "offset"_a, "key"_a, "value"_a,
+             "srcid"_a = pmt::PMT_F)
+        .def("get_tags_in_window", &python_gateway::tags)
+        .def("log_error", &python_gateway::log_error)
+        .def("log_warning", &python_gateway::log_warning);
+}
+
+} // namespace gr::differentiator

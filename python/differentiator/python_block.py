@@ -1,0 +1,70 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The base of this module's Python blocks."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import gr
+from numpy.typing import DTypeLike, NDArray
+
+from ._native import python_gateway
+
+Samples = NDArray[Any]
+
+WORK_DONE = -1
+
+
+class PythonBlock(gr.sync_block):
+    """A `gr.sync_block` with three things that GNU Radio gives only to C++ blocks.
+
+    `check_topology` is called, and can refuse to start the flowgraph. An exception in `work` ends
+    the flowgraph, where it would otherwise hang. A flowgraph keeps the block alive, where it would
+    otherwise crash once the last Python name for it was gone.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        inputs: Sequence[DTypeLike] = (),
+        outputs: Sequence[DTypeLike] = (),
+        optional_outputs: Sequence[DTypeLike] = (),
+    ) -> None:
+        every_output = [*outputs, *optional_outputs]
+        super().__init__(
+            name,
+            gr.py_io_signature(len(inputs), len(inputs), inputs),
+            gr.py_io_signature(len(outputs), len(every_output), every_output),
+        )
+        self.gateway = python_gateway(
+            self, name, self.in_sig().gr_io_signature(), self.out_sig().gr_io_signature()
+        )
+        self._handlers: dict[str, Callable[[Any], None]] = {}
+        self._buffers = None
+
+    def start(self) -> bool:
+        # The scheduler also calls this on unlock(), where the buffers and the stream carry on.
+        if self._buffers is not self.detail():
+            self._buffers = self.detail()
+            self.begin_stream()
+        return True
+
+    def begin_stream(self) -> None:
+        """Called each time the flowgraph starts afresh."""
+
+    def check_topology(self, ninputs: int, noutputs: int) -> bool:
+        return True
+
+    def set_msg_handler(self, port: Any, handler: Callable[[Any], None]) -> None:
+        self._handlers[pmt.symbol_to_string(port)] = handler
+        self.gateway.forward_messages(port)
+
+    def _handle_message(self, port: str, message: Any) -> None:
+        self._handlers[port](message)
+
+    def _work_on_memory(self, inputs: list[memoryview], outputs: list[memoryview]) -> int:
+        return self.work(
+            list(map(np.frombuffer, inputs, self.in_sig())),
+            list(map(np.frombuffer, outputs, self.out_sig())),
+        )

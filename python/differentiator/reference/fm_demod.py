@@ -1,0 +1,42 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The FM discriminator."""
+
+import numpy as np
+
+from .. import _native
+from ..arguments import Taps
+from ..python_block import Samples
+from .fir import Fir
+
+
+class fm_demod_cf(Fir):
+    """Gives gain x radians per sample, and 0 for silence."""
+
+    input_type, output_type = np.complex64, np.float32
+
+    def __init__(self, taps: Taps, gain: float = 1.0, method: str = "phase") -> None:
+        self._method = method
+        super().__init__(taps, gain)
+
+    def method(self) -> str:
+        return self._method
+
+    def check_taps(self, taps: list[float]) -> None:
+        super().check_taps(taps)
+        _native.check_fm_method(self._method, len(taps))
+
+    def filter(self, window: Samples) -> Samples:
+        x = window.astype(complex)
+        return self._from_phase(x) if self._method == "phase" else self._from_iq(x)
+
+    def _from_phase(self, x: Samples) -> Samples:
+        # The taps applied to the phase equal their running sum applied to its steps, so nothing
+        # has to be unwrapped. Adding 0 clears the negative zeros of silence, whose angle is pi.
+        steps = np.angle(x[1:] * np.conj(x[:-1]) + 0j)
+        return np.convolve(steps, np.cumsum(self._taps)[:-1], "valid")
+
+    def _from_iq(self, x: Samples) -> Samples:
+        derivative = super().filter(x)
+        aligned = x[int(self._delay) :][: len(derivative)]
+        power = np.abs(aligned) ** 2
+        return np.where(power == 0, 0, np.imag(np.conj(aligned) * derivative) / power)

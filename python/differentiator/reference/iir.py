@@ -1,0 +1,79 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Recursive differentiators."""
+
+from typing import Any
+
+import numpy as np
+from scipy.signal import lfilter
+
+from .. import _native
+from ..arguments import Taps, complete_iir_taps, iir_taps
+from ..python_block import Samples
+from .stream import StreamBlock
+
+# Feedback that decays below this is dropped before it reaches the slow, denormal numbers.
+_FAINTEST = 1e-60
+
+
+class Iir(StreamBlock):
+    """Filters with SciPy's b and a, which must be stable."""
+
+    sample_type: type
+    command_names = ("taps", "feedback_taps", "gain")
+
+    def __init__(self, taps: Taps, feedback_taps: Taps | None = None, gain: float = 1.0) -> None:
+        super().__init__(self.sample_type, self.sample_type, aligned=False)
+        self._feedback_taps: list[float] = []
+        self.set_taps(*complete_iir_taps(taps, feedback_taps))
+        self.set_gain(gain)
+
+    def feedback_taps(self) -> list[float]:
+        return list(self._feedback_taps)
+
+    def set_taps(self, taps: Taps, feedback_taps: Taps | None = None) -> None:
+        """Keeps the feedback taps, unless they or a Design are given."""
+        forward, feedback = iir_taps(taps, feedback_taps)
+        with self._settings:
+            feedback = self._feedback_taps if feedback is None else feedback
+            _native.check_iir_taps(forward, feedback)
+            self._install(forward, _native.iir_delay(forward, feedback))
+            self._feedback_taps = feedback
+            self._settle()
+
+    def filter(self, window: Samples) -> Samples:
+        forward = np.convolve(window, self._taps, "valid")
+        # A NaN or an infinity shows in the output, but stays out of the feedback.
+        finite = np.isfinite(forward)
+        output, self._state = lfilter(
+            [1.0], [*self._feedback_taps, 0.0], np.where(finite, forward, 0), zi=self._state
+        )
+        self._state[np.abs(self._state) < _FAINTEST] = 0
+        return np.where(finite, output, np.nan)
+
+    def _settle(self) -> None:
+        """Runs over the history, so that new taps start without a transient."""
+        self._state: Samples = np.zeros(len(self._feedback_taps))
+        if len(self._taps) <= len(self._history):
+            with np.errstate(all="ignore"):
+                self.filter(self._history)
+
+    def begin_stream(self) -> None:
+        with self._settings:
+            super().begin_stream()
+            self._settle()
+
+    def _change_taps(self, change: Any) -> None:
+        if change.taps is not None or change.feedback_taps is not None:
+            self.set_taps(self.taps() if change.taps is None else change.taps, change.feedback_taps)
+
+
+class iir_ff(Iir):
+    """Recursive differentiator for floats."""
+
+    sample_type = np.float32
+
+
+class iir_cc(Iir):
+    """Recursive differentiator for complex samples."""
+
+    sample_type = np.complex64

@@ -15,13 +15,16 @@ Samples = NDArray[Any]
 
 WORK_DONE = -1
 
+# Items in a buffer beside a Python block, whose cost is mostly per call.
+LARGE_BUFFER = 1 << 18
+
 
 class PythonBlock(gr.sync_block):
     """A `gr.sync_block` with three things that GNU Radio gives only to C++ blocks.
 
     `check_topology` is called, and can refuse to start the flowgraph. An exception in `work` ends
-    the flowgraph, where it would otherwise hang. A flowgraph keeps the block alive, where it would
-    otherwise crash once the last Python name for it was gone.
+    the flowgraph, where it would otherwise hang, and is kept in `failure`. A flowgraph keeps the
+    block alive, where it would otherwise crash once the last Python name for it was gone.
     """
 
     def __init__(
@@ -42,6 +45,7 @@ class PythonBlock(gr.sync_block):
         )
         self._handlers: dict[str, Callable[[Any], None]] = {}
         self._buffers = None
+        self.failure: Exception | None = None
 
     def start(self) -> bool:
         # The scheduler also calls this on unlock(), where the buffers and the stream carry on.
@@ -64,7 +68,11 @@ class PythonBlock(gr.sync_block):
         self._handlers[port](message)
 
     def _work_on_memory(self, inputs: list[memoryview], outputs: list[memoryview]) -> int:
-        return self.work(
-            list(map(np.frombuffer, inputs, self.in_sig())),
-            list(map(np.frombuffer, outputs, self.out_sig())),
-        )
+        try:
+            return self.work(
+                list(map(np.frombuffer, inputs, self.in_sig())),
+                list(map(np.frombuffer, outputs, self.out_sig())),
+            )
+        except Exception as error:
+            self.failure = error
+            raise

@@ -1,0 +1,111 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Tuning, channel filtering and resampling for the receivers, from stock blocks."""
+
+from fractions import Fraction
+from typing import Any
+
+from gnuradio import filter
+from scipy import signal
+
+from .design.checks import positive
+from .design.core import Floats
+
+# Keeps the ripple, and with it the crosstalk between stereo channels, near -80 dB.
+ATTENUATION_DB = 80.0
+
+
+def low_pass(
+    rate: float, passband: float, stopband: float, attenuation_db: float = ATTENUATION_DB
+) -> Floats:
+    """Of odd length, so that its delay is whole."""
+    length, beta = signal.kaiserord(attenuation_db, (stopband - passband) / (rate / 2))
+    return signal.firwin(length | 1, (passband + stopband) / 2, window=("kaiser", beta), fs=rate)
+
+
+class Channel:
+    """Moves `offset` to 0 Hz, keeps the band to `passband` either side, and decimates.
+
+    Attributes:
+        blocks: To be connected in order.
+        rate: The output's sample rate: at least `lowest_rate`, or else the input's.
+        delay: In seconds.
+    """
+
+    def __init__(
+        self,
+        samp_rate: float,
+        offset: float,
+        passband: float,
+        stopband: float,
+        lowest_rate: float,
+        attenuation_db: float = ATTENUATION_DB,
+    ) -> None:
+        self._samp_rate = positive("samp_rate", samp_rate)
+        decimation = max(int(samp_rate // lowest_rate), 1)
+        if decimation >= 8:
+            # The sharp filter is far cheaper at a low rate, behind one that only stops aliases.
+            middle = samp_rate / (decimation // 4)
+            stages = [
+                (decimation // 4, low_pass(samp_rate, passband, middle - stopband, attenuation_db)),
+                (4, low_pass(middle, passband, stopband, attenuation_db)),
+            ]
+        elif passband + stopband < samp_rate:
+            stages = [(decimation, low_pass(samp_rate, passband, stopband, attenuation_db))]
+        else:  # the input is one channel wide already
+            stages = [(1, signal.unit_impulse(1))]
+
+        self.blocks = [filter.freq_xlating_fir_filter_ccf(*stages[0], 0, samp_rate)]
+        self.blocks += [filter.fir_filter_ccf(*stage) for stage in stages[1:]]
+        self._first_rate = samp_rate / stages[0][0]
+        self.rate, self.delay = float(samp_rate), 0.0
+        for step, taps in stages:
+            self.delay += (len(taps) - 1) / 2 / self.rate
+            self.rate /= step
+        self.set_offset(offset)
+
+    def work_in_batches(self, seconds: float) -> None:
+        """The blocks downstream follow suit. A last, part-filled batch is not passed on."""
+        self.blocks[0].set_output_multiple(round(seconds * self._first_rate))
+
+    def set_offset(self, offset: float) -> None:
+        check_offset(offset, self._samp_rate)
+        self.blocks[0].set_center_freq(offset)
+
+
+def check_offset(offset: float, samp_rate: float) -> None:
+    if not abs(offset) <= samp_rate / 2:
+        raise ValueError(
+            f"offset is {offset:.10g} Hz, outside the input's band; give the signal's distance "
+            f"from the centre, within +-{samp_rate / 2:.10g} Hz"
+        )
+
+
+class Resampler:
+    """Changes the rate and keeps the band up to `passband` flat and free of aliases.
+
+    Attributes:
+        blocks: One block, or none if the rates are the same.
+        rate: What the output's rate really is, where a fraction only comes close.
+        delay: In seconds.
+    """
+
+    def __init__(
+        self,
+        kind: Any,
+        input_rate: float,
+        output_rate: float,
+        passband: float,
+        attenuation_db: float = ATTENUATION_DB,
+    ) -> None:
+        """`kind` is one of the stock rational_resampler blocks."""
+        for most_phases in 512, 4096, 32768:
+            ratio = Fraction(input_rate / output_rate).limit_denominator(most_phases)
+            if abs(ratio * output_rate / input_rate - 1) < 1e-7:
+                break
+        down, up = ratio.as_integer_ratio()
+        self.blocks, self.rate, self.delay = [], input_rate * up / down, 0.0
+        if ratio != 1:
+            stopband = min(input_rate, output_rate) - passband
+            taps = up * low_pass(input_rate * up, passband, stopband, attenuation_db)
+            self.blocks.append(kind(up, down, taps))
+            self.delay = (len(taps) - 1) / 2 / (input_rate * up)

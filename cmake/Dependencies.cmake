@@ -3,6 +3,7 @@
 set(ENABLE_PYTHON OFF CACHE BOOL "")
 set(ENABLE_TESTING OFF CACHE BOOL "")
 find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft blocks filter analog)
+find_package(FFTW3f REQUIRED)
 find_package(hwy 1.0 REQUIRED)
 
 # The first python3 on PATH is often pyenv's or Conda's, which cannot see GNU Radio.

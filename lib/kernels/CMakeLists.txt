@@ -1,10 +1,12 @@
-add_library(kernels OBJECT
-    discriminator.cc fast_convolution.cc fir.cc folded.cc recursive.cc shift_add.cc targets.cc)
+add_library(kernels STATIC
+    chirp_fit.cc discriminator.cc fast_convolution.cc fft_rows.cc fir.cc folded.cc recursive.cc
+    shift_add.cc)
 set_target_properties(kernels PROPERTIES POSITION_INDEPENDENT_CODE ON)
-target_include_directories(kernels PUBLIC .. ../../include)
-target_link_libraries(kernels PUBLIC gnuradio::gnuradio-fft hwy::hwy)
+target_include_directories(kernels PUBLIC ..)
+target_link_libraries(kernels PUBLIC gnuradio::gnuradio-fft fftw3f::fftw3f hwy::hwy)
 # The kernels keep vectors in arrays, which the targets with run-time vector sizes cannot do.
-target_compile_definitions(kernels PRIVATE
+target_compile_definitions(kernels PUBLIC
     "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 # -O3 in every build type: distributions' -O2 neither unrolls nor vectorises these loops.
-target_compile_options(kernels PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O3> -ffp-contract=fast)
+target_compile_options(kernels PRIVATE
+    $<$<NOT:$<CONFIG:Debug>>:-O3> -ffp-contract=fast -fopenmp-simd)

@@ -11,6 +11,7 @@ namespace gr::differentiator {
 
 void bind_blocks(py::module_& module);
 void bind_checks(py::module_& module);
+void bind_lora_kernels(py::module_& module);
 void bind_python_gateway(py::module_& module);
 
 } // namespace gr::differentiator

@@ -11,6 +11,7 @@ PYBIND11_MODULE(_native, module)
     module.attr("version") = DIFFERENTIATOR_VERSION;
     bind_blocks(module);
     bind_checks(module);
+    bind_lora_kernels(module);
     bind_python_gateway(module);
 
     module.def("vector_targets", vector_targets, "The usable Highway targets, fastest first.");

@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <array>
+#include <complex>
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+namespace gr::differentiator::kernel {
+
+// A running least-squares fit of a LoRa frame's timing and carrier, each a straight line in time.
+//
+// A symbol that is late by d chips has a phase error of d times its own frequency, a sawtooth.
+// One that is off frequency has a phase error that is a ramp. Each known symbol measures both, so
+// the clock error comes from the signal alone, and never from the carrier offset.
+//
+// Time is in symbols, timing in chips, and frequency in bins of bandwidth / chips.
+class chirp_fit
+{
+public:
+    using sample = std::complex<float>;
+
+    // Timing, its change per symbol, the carrier, and its change per symbol.
+    using vector = std::array<double, 4>;
+
+    // `chirp` is symbol 0 as the receiver would see it, with one sample for each chip.
+    chirp_fit(const sample* chirp, size_t chips, double carrier);
+
+    size_t chips() const { return d_ramp.size(); }
+    const vector& state() const { return d_state; }
+
+    // How many symbols from `time` on can be cut before the fit needs to hear from them.
+    size_t trusted_run(double time) const;
+
+    // Corrects the fit from symbols that were cut by it, a row of chips() samples each, and
+    // returns their signal-to-noise ratio. A negative symbol stands for the down-chirp.
+    double learn(const sample* rows, const double* times, const std::int64_t* symbols,
+                 size_t count);
+
+    // Keeps the estimate, so that the same symbols can refine it without counting twice.
+    void forget() { d_information = d_prior; }
+
+private:
+    using matrix = std::array<vector, 4>;
+
+    // Signal and whole energy, and the two errors, each times the signal's energy.
+    struct measurement {
+        double signal, energy, late, high;
+    };
+
+    measurement measure(const sample* row, size_t symbol, float slope) const;
+    static matrix inverse(matrix m);
+
+    std::vector<float> d_real, d_imag, d_sawtooth; // twice over, so that a symbol is a slice
+    std::vector<float> d_ramp;
+    vector d_state;
+    matrix d_prior{}, d_information;
+};
+
+} // namespace gr::differentiator::kernel

@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// NumPy arrays by the buffer protocol, so that the module does not depend on NumPy's ABI.
+#pragma once
+
+#include "bindings.h"
+
+namespace gr::differentiator {
+
+template <class T>
+struct array {
+    py::buffer object;
+    py::buffer_info info = object.request();
+
+    // Converts and copies only if it has to.
+    static array from(const py::object& values) { return make("ascontiguousarray", values); }
+    static array empty(const std::vector<py::ssize_t>& shape)
+    {
+        return make("empty", py::cast(shape));
+    }
+
+    T* data() const { return static_cast<T*>(info.ptr); }
+    size_t size() const { return info.size; }
+
+private:
+    static array make(const char* function, const py::object& argument)
+    {
+        const char* dtype = std::is_same_v<T, std::complex<float>> ? "complex64"
+                            : std::is_same_v<T, float>             ? "float32"
+                            : std::is_same_v<T, double>            ? "float64"
+                                                                   : "int64";
+        static const py::handle numpy = py::module_::import("numpy").release();
+        return {numpy.attr(function)(argument, dtype)};
+    }
+};
+
+} // namespace gr::differentiator

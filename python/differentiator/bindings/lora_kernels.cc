@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Kernels on arrays in memory, for the LoRa receiver. In NumPy and SciPy the FFTs and the fit
+// took most of its time.
+#include "arrays.h"
+
+#include "kernels/chirp_fit.h"
+#include "kernels/discriminator.h"
+#include "kernels/fft_rows.h"
+
+#include <gnuradio/differentiator/taps.h>
+
+namespace gr::differentiator {
+namespace {
+
+using kernel::chirp_fit;
+using kernel::phase_discriminator;
+using samples = array<gr_complex>;
+
+samples rows_of(const py::object& values, size_t shortest)
+{
+    samples rows = samples::from(values);
+    if (rows.info.ndim != 2 || static_cast<size_t>(rows.info.shape[1]) < shortest)
+        throw py::value_error("give rows of at least " + std::to_string(shortest) + " samples");
+    return rows;
+}
+
+template <bool Inverse>
+py::buffer fft_rows(const py::object& values)
+{
+    const samples in = rows_of(values, 1), out = samples::empty(in.info.shape);
+    kernel::fft_rows(in.data(), out.data(), in.info.shape[0], in.info.shape[1], Inverse);
+    return out.object;
+}
+
+py::buffer discriminate_rows(phase_discriminator& kernel, const py::object& values)
+{
+    const samples in = rows_of(values, kernel.length());
+    const py::ssize_t rows = in.info.shape[0], window = in.info.shape[1];
+    const py::ssize_t count = window - kernel.length() + 1;
+    const auto out = array<float>::empty({rows, count});
+    for (py::ssize_t row = 0; row < rows; ++row)
+        kernel.run(in.data() + row * window, out.data() + row * count, count, 1);
+    return out.object;
+}
+
+double learn(chirp_fit& fit, const py::object& times, const py::object& values,
+             const py::object& symbols)
+{
+    const samples rows = samples::from(values);
+    const auto when = array<double>::from(times);
+    const auto which = array<std::int64_t>::from(symbols);
+    if (which.size() != when.size() || rows.size() != when.size() * fit.chips())
+        throw py::value_error("give a time, a row of samples and a number for each symbol");
+    return fit.learn(rows.data(), when.data(), which.data(), when.size());
+}
+
+} // namespace
+
+void bind_lora_kernels(py::module_& module)
+{
+    module.def("fft_rows", fft_rows<false>);
+    module.def("ifft_rows", fft_rows<true>, "Not divided by the length.");
+
+    py::class_<phase_discriminator>(module, "phase_discriminator")
+        .def(py::init([](const std::vector<float>& taps) {
+            check_fir_taps(taps);
+            return std::make_unique<phase_discriminator>(taps);
+        }))
+        .def("__call__", discriminate_rows,
+             "Each row starts with len(taps) - 1 samples of history.");
+
+    py::class_<chirp_fit>(module, "chirp_fit")
+        .def(py::init([](const py::object& values, double carrier) {
+            const samples chirp = samples::from(values);
+            return chirp_fit(chirp.data(), chirp.size(), carrier);
+        }))
+        .def("copy", [](const chirp_fit& fit) { return fit; })
+        .def("state", &chirp_fit::state)
+        .def("trusted_run", &chirp_fit::trusted_run)
+        .def("learn", learn)
+        .def("forget", &chirp_fit::forget);
+}
+
+} // namespace gr::differentiator

@@ -1,0 +1,26 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The LoRa physical layer.
+
+bytes <-> `coding` <-> symbols <-> `chirps` -> samples
+samples -> `search` -> `sync` -> `tracking` -> `detectors` -> symbols
+`frames` takes one frame along that path, and `receiver` runs it over a stream.
+"""
+
+from .blocks import lora_receiver, lora_transmitter
+from .chirps import modulate
+from .coding import decode, encode
+from .frames import Frame, printable
+from .receiver import Receiver
+from .settings import Settings
+
+__all__ = [
+    "Frame",
+    "Receiver",
+    "Settings",
+    "decode",
+    "encode",
+    "lora_receiver",
+    "lora_transmitter",
+    "modulate",
+    "printable",
+]

@@ -1,0 +1,94 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs the search, the synchroniser and a detector over a stream, in bounded memory."""
+
+from collections import deque
+
+import numpy as np
+
+from ..arguments import Taps
+from ..python_block import Samples
+from .detectors import DEFAULT_TAPS, Derivative, dechirp
+from .frames import Detector, Frame, read_frame
+from .search import Preamble, PreambleSearch
+from .settings import OVERSAMPLING, Settings
+from .sync import LOOK_BACK, synchronise
+from .tape import Tape, Waiting
+
+DETECTORS = ("auto", "derivative", "dechirp")
+
+# Several dB above where the derivative detector stops losing frames.
+_DERIVATIVE_ABOVE_DB = 8.0
+
+
+class Receiver:
+    """Takes samples at twice the bandwidth, in pieces of any size, and gives frames in order."""
+
+    def __init__(
+        self, settings: Settings, detector: str = "auto", taps: Taps = DEFAULT_TAPS
+    ) -> None:
+        if detector not in DETECTORS:
+            raise ValueError(f"detector {detector!r} is unknown; use {', '.join(DETECTORS)}")
+        self.settings, self._detector = settings, detector
+        self.derivative = Derivative(taps)
+        self._row = OVERSAMPLING * settings.chips
+        self.reset()
+
+    def reset(self) -> None:
+        self._tape = Tape(lead_in=(LOOK_BACK + 5) * self._row)
+        self._search = PreambleSearch(self.settings.chips)
+        self._queue: deque[tuple[Preamble, Waiting[Frame | None]]] = deque()
+        self._read_up_to = -np.inf
+
+    def push(self, samples: Samples) -> list[Frame]:
+        """The frames that these samples complete."""
+        frames = []
+        with np.errstate(all="ignore"):  # silence and NaN are dealt with where they matter
+            self._tape.append(np.conj(samples) if self.settings.invert_iq else samples)
+            self._queue.extend(
+                (each, self._read(each)) for each in self._search.advance(self._tape)
+            )
+            while self._queue:
+                try:
+                    next(self._queue[0][1])
+                    break
+                except StopIteration as finished:
+                    frames += [finished.value] if finished.value else []
+                    self._queue.popleft()
+        oldest = self._queue[0][0].late if self._queue else self._search.position - 2 * self._row
+        self._tape.forget_before(oldest - (LOOK_BACK + 2) * self._row)
+        return frames
+
+    def finish(self) -> list[Frame]:
+        """Ends the stream, with silence after it. A frame that was cut off fails its CRC."""
+        end, silence = self._tape.end, np.zeros(16 * self._row, np.complex64)
+        frames = self.push(silence)
+        while self._queue:
+            frames += self.push(silence)
+        self.reset()
+        # Without a CRC, nothing would show that the rest of the payload was made up.
+        whole = end + self._row / 2
+        return [frame for frame in frames if frame.crc_ok is not None or frame.last_sample < whole]
+
+    def _read(self, preamble: Preamble) -> Waiting[Frame | None]:
+        if preamble.late < self._read_up_to:
+            return None
+        lock = yield from synchronise(self._tape, preamble, self.settings.chips)
+        if lock is None or self.settings.sync_word not in ("any", lock.sync_word):
+            return None
+        best = None
+        for name, detector in self._detectors_for(lock.snr):
+            frame = yield from read_frame(lock, self.settings, name, detector)
+            best = frame or best
+            if frame and frame.crc_ok is not False:
+                break
+        if best:
+            # A bad frame may have been cut short by the next, so only its preamble is used up.
+            self._read_up_to = best.last_sample if best.crc_ok else lock.tracker.position(2)
+        return best
+
+    def _detectors_for(self, snr: float) -> list[tuple[str, Detector]]:
+        """In the order to try them."""
+        both: list[tuple[str, Detector]] = [("derivative", self.derivative), ("dechirp", dechirp)]
+        if self._detector == "auto":
+            return both if snr > 10 ** (_DERIVATIVE_ABOVE_DB / 10) else both[1:]
+        return [choice for choice in both if choice[0] == self._detector]

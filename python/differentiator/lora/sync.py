@@ -1,0 +1,92 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""From the end of a preamble to a locked tracker, and the sync word.
+
+Lateness and carrier offset shift an up-chirp in opposite directions and a down-chirp in the same
+one, so the down-chirps that end the preamble tell the two apart.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from .._native import fft_rows
+from ..python_block import Samples
+from .chirps import SHORTEST_PREAMBLE, SYNC_STEP, SYNC_SYMBOLS, up_chirp
+from .detectors import dechirp_magnitudes
+from .search import Preamble
+from .settings import OVERSAMPLING
+from .tape import Tape, Waiting
+from .tracking import DOWN_CHIRP, Tracker
+
+# In symbols from the place that the search reports, where the first down-chirp may be.
+_DOWN_CHIRP_PLACES = np.arange(0, 7)
+_LARGEST_OFFSET = 0.26  # of the bandwidth
+# The two down-chirps' summed power, against the mean. Noise reaches it about once in ten tries,
+# and the sync word and the header's checksum stop those.
+_DOWN_CHIRP_THRESHOLD = 12.0
+
+# The last of the preamble, the sync word and both down-chirps.
+_TIMES = np.arange(-SHORTEST_PREAMBLE - SYNC_SYMBOLS, 2.0)
+_KNOWN = (_TIMES < -SYNC_SYMBOLS) | (_TIMES >= 0)
+_KNOWN_SYMBOLS = np.where(_TIMES[_KNOWN] < 0, 0, DOWN_CHIRP)
+
+# How far before the reported place the tape must reach, in symbols.
+LOOK_BACK = SHORTEST_PREAMBLE + SYNC_SYMBOLS + 2
+
+
+@dataclass(frozen=True)
+class Lock:
+    tracker: Tracker
+    start: float  # of the preamble, on the tape
+    snr: float  # inside the bandwidth, as a ratio
+    sync_word: int
+
+
+def synchronise(tape: Tape, preamble: Preamble, chips: int) -> Waiting[Lock | None]:
+    row = OVERSAMPLING * chips
+    down_chirps = yield from _find_down_chirps(tape, preamble.late, chips)
+    if down_chirps is None:
+        return None
+    seeming_start, carrier = down_chirps
+    tracker = Tracker.from_guess(tape, chips, seeming_start + OVERSAMPLING * carrier, carrier)
+
+    # The SNR is right only for symbols that are cut well, and long ones take two steps to get so.
+    for _ in range(2 if chips <= 2048 else 3):
+        samples = (yield from tracker.cut(_TIMES)).samples
+        tracker.fit.forget()
+        snr = tracker.fit.learn(_TIMES[_KNOWN], samples[_KNOWN], _KNOWN_SYMBOLS)
+
+    symbols_before = round((seeming_start - preamble.first) / row)
+    start = float(tracker.position(-max(symbols_before, SHORTEST_PREAMBLE + SYNC_SYMBOLS)))
+    return Lock(tracker, start, snr, _read_sync_word(samples[~_KNOWN]))
+
+
+def _find_down_chirps(tape: Tape, late: int, chips: int) -> Waiting[tuple[int, float] | None]:
+    """Where they seem to start, on the up-chirps' timing, and the carrier offset in bins."""
+    row = OVERSAMPLING * chips
+    starts = late + row * np.append(_DOWN_CHIRP_PLACES, _DOWN_CHIRP_PLACES[-1] + 1)
+    rows = yield from tape.rows(starts, row)
+    # On that timing a down-chirp's tone is at twice the offset. Padding finds it to half a bin.
+    reach = int(4 * _LARGEST_OFFSET * chips)
+    padded = np.zeros((len(rows), 2 * row), np.complex64)
+    np.multiply(rows, _up_chirp(chips), out=padded[:, :row])
+    spectra = fft_rows(padded)
+    power = np.abs(np.concatenate([spectra[:, -reach:], spectra[:, : reach + 1]], axis=1)) ** 2
+    pairs = power[:-1] + power[1:]
+    place, column = np.unravel_index(np.argmax(pairs), pairs.shape)
+    if not pairs[place, column] > _DOWN_CHIRP_THRESHOLD * power[place : place + 2].mean():
+        return None
+    return int(starts[place]), (column - reach) / 4
+
+
+@cache
+def _up_chirp(chips: int) -> Samples:
+    return up_chirp(chips, OVERSAMPLING)
+
+
+def _read_sync_word(samples: Samples) -> int:
+    # Some radios are reported to send a nibble of 8 or more as a negative number.
+    nibbles = np.arange(-8, 16)
+    high, low = nibbles[dechirp_magnitudes(samples)[:, SYNC_STEP * nibbles].argmax(axis=1)] % 16
+    return int(high << 4 | low)

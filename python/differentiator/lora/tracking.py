@@ -1,0 +1,97 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Cuts a frame into symbols that are on time and on frequency.
+
+Where they are comes from a running fit, which learns from each symbol once it is decided: see
+lib/kernels/chirp_fit.h.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from .._native import chirp_fit, fft_rows, ifft_rows
+from ..design.core import Floats
+from ..python_block import Samples
+from .chirps import phasors, up_chirp
+from .settings import OVERSAMPLING
+from .tape import Tape, Waiting
+
+# What the fit takes in place of a symbol's number.
+DOWN_CHIRP = -1
+
+_FRACTIONS = 32  # steps between two samples
+
+
+@dataclass(frozen=True)
+class Symbols:
+    """One row for each symbol."""
+
+    spectra: Samples  # inside the bandwidth, in FFT order
+    samples: Samples  # one for each chip
+
+
+@dataclass(frozen=True)
+class Tracker:
+    """Time is in symbols from the first down-chirp, and frequency in bins of bandwidth / chips."""
+
+    tape: Tape
+    chips: int
+    start: float
+    fit: Any
+
+    @classmethod
+    def from_guess(cls, tape: Tape, chips: int, start: float, carrier: float) -> "Tracker":
+        return cls(tape, chips, start, chirp_fit(_filtered_chirp(chips), carrier))
+
+    def copy(self) -> "Tracker":
+        return replace(self, fit=self.fit.copy())
+
+    @property
+    def carrier(self) -> float:
+        return self.fit.state()[2]
+
+    @property
+    def clock_error(self) -> float:
+        """Positive if the transmitter's clock is fast."""
+        return -self.fit.state()[1] / self.chips
+
+    def position(self, time: Any) -> Any:
+        """On the tape, in samples, for one time or an array of them."""
+        late, stretch, _, _ = self.fit.state()
+        return time * (OVERSAMPLING * (self.chips + stretch)) + (self.start + OVERSAMPLING * late)
+
+    def cut(self, times: Floats) -> Waiting[Symbols]:
+        row, half = OVERSAMPLING * self.chips, self.chips // 2
+        # Each window is right at its middle.
+        steps = np.rint((self.position(times + 0.5) - row / 2) * _FRACTIONS).astype(int)
+        starts, fractions = np.divmod(steps, _FRACTIONS)
+        rows = yield from self.tape.rows(starts, row)
+        _, _, carrier, drift = self.fit.state()
+        carrier += drift * (times[0] + times[-1] + 1) / 2
+        rows *= phasors(np.arange(row) * (-carrier / row))
+        # A symbol is periodic, so its spectrum can filter it and shift it by part of a sample.
+        wide = fft_rows(rows)
+        spectra = np.concatenate([wide[:, :half], wide[:, -half:]], axis=1)
+        spectra *= _advances(self.chips)[fractions]
+        return Symbols(spectra, ifft_rows(spectra))
+
+
+def _bins(chips: int) -> Any:
+    return np.fft.ifftshift(np.arange(-chips // 2, chips // 2))
+
+
+@cache
+def _filtered_chirp(chips: int) -> Samples:
+    """Symbol 0 as `cut` gives it, at unit power."""
+    chirp = np.fft.ifft(np.fft.fft(up_chirp(chips, OVERSAMPLING))[_bins(chips)])
+    return (chirp / np.sqrt(np.mean(np.abs(chirp) ** 2))).astype(np.complex64)
+
+
+@cache
+def _advances(chips: int) -> Samples:
+    """Row k shifts by k / _FRACTIONS samples. It also takes out the transforms' gain."""
+    row = OVERSAMPLING * chips
+    turns = np.outer(np.arange(_FRACTIONS) / _FRACTIONS, _bins(chips) / row)
+    return phasors(turns) / np.float32(row)

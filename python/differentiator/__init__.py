@@ -1,7 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Differentiators for GNU Radio: designs, blocks, and the receivers built on them."""
 
-from . import design, reference
+try:
+    from . import _native
+except ImportError as error:
+    # "unknown base type" is pybind11's way of saying that two ABIs differ.
+    raise ImportError(
+        f"gr-differentiator's compiled part does not load ({error}). It has to be built with GNU "
+        "Radio's own Python, compiler and pybind11: gr_differentiator doctor says what differs"
+    ) from error
+
+from . import design, fm, grc, lora, recordings, reference
 from ._native import (
     fir_cc,
     fir_ff,
@@ -12,10 +21,12 @@ from ._native import (
     shift_add_si,
     vector_target,
     vector_targets,
-    version,
 )
+from .fm import nbfm_receiver, wbfm_receiver
+from .lora import lora_receiver, lora_transmitter
+from .recordings import recording_rate, recording_source
 
-__version__: str = version
+__version__: str = _native.version
 
 __all__ = [
     "design",
@@ -24,6 +35,16 @@ __all__ = [
     "fm_demod_cf",
     "iir_cc",
     "iir_ff",
+    "fm",
+    "nbfm_receiver",
+    "wbfm_receiver",
+    "grc",
+    "lora",
+    "lora_receiver",
+    "lora_transmitter",
+    "recordings",
+    "recording_rate",
+    "recording_source",
     "reference",
     "set_vector_target",
     "shift_add_si",

@@ -15,13 +15,14 @@ from .least_squares import least_squares
 from .maximally_flat import maximally_flat
 from .recursive import al_alaoui, recursive
 from .savitzky_golay import savitzky_golay
-from .stencils import central_difference, first_difference, lyons
+from .stencils import central_difference, finite_difference, first_difference, lyons
 from .windowed import windowed
 
 __all__ = [
     "Design",
     "first_difference",
     "central_difference",
+    "finite_difference",
     "lyons",
     "windowed",
     "equiripple",

@@ -26,7 +26,6 @@ def equiripple(
     passband: float | None = None,
     stopband: float | None = None,
     samp_rate: float = 1.0,
-    *,
     stopband_weight: float = 1.0,
     relative: bool = True,
 ) -> Design:

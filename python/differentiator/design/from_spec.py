@@ -131,5 +131,6 @@ class _Spec:
             return f"the full band allows a max_error of about {0.2 / MAX_LENGTH:.0e}"
         extra = self.transition * (1.2 * max(needed / MAX_LENGTH, 1) - 1)
         if self.stopband is None:
-            return f"allow more error, or a passband of about {(self.passband - extra / 2) * hertz:.4g}"
+            narrower = self.passband - extra / 2
+            return f"allow more error, or a passband of about {narrower * hertz:.4g}"
         return f"allow more error, or a stopband from about {(self.stopband + extra) * hertz:.4g}"

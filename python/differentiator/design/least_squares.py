@@ -18,7 +18,6 @@ def least_squares(
     passband: float | None = None,
     stopband: float | None = None,
     samp_rate: float = 1.0,
-    *,
     stopband_weight: float = 1.0,
     relative: bool = True,
 ) -> Design:

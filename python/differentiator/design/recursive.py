@@ -31,9 +31,7 @@ _PUBLISHED: dict[int, tuple[list[complex], list[float], float]] = {
 }
 
 
-def recursive(
-    sections: int = 1, published: bool = False, *, criterion: Criterion = "dense"
-) -> Design:
+def recursive(sections: int = 1, published: bool = False, criterion: Criterion = "dense") -> Design:
     """Rabiner and Steiglitz's full-band differentiator: stable and minimum phase.
 
     Only the magnitude is fitted. The delay is about half a sample; see `Design.phase_error`.

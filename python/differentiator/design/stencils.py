@@ -53,6 +53,18 @@ def central_difference(length: int = 3) -> Design:
     return _stencil(length, [int(tap * scale) for tap in half], name)
 
 
+def finite_difference(length: int = 3) -> Design:
+    """The first difference for 2 taps, or the central difference for any odd length.
+
+    Args:
+        length: 2, or any odd number of taps.
+
+    >>> finite_difference(2).delay
+    0.5
+    """
+    return first_difference() if length == 2 else central_difference(length)
+
+
 def lyons(length: int = 5) -> Design:
     """Rick Lyons' differentiators, which need only shifts and adds.
 

@@ -12,25 +12,30 @@ from .core import Design, Floats
 
 Window = str | tuple[Any, ...]
 
-_KAISER_BETA = 8.0
-
 
 def windowed(
-    length: int, cutoff: float | None = None, window: Window = "blackman", samp_rate: float = 1.0
+    length: int,
+    cutoff: float | None = None,
+    window: Window = "blackman",
+    samp_rate: float = 1.0,
+    beta: float = 8.0,
 ) -> Design:
     """The ideal differentiator's impulse response, under a window.
 
     Args:
         length: Number of taps, odd or even.
         cutoff: The middle of the transition to the stopband. Leave it out for the full band.
-        window: Any SciPy window, such as hamming or ("kaiser", 6). Plain kaiser has a beta of 8.
+        window: Any SciPy window, such as hamming or ("kaiser", 6).
         samp_rate: The sample rate, if the cutoff is in Hz.
+        beta: The shape of the window named kaiser: more is smoother and narrower.
 
     >>> windowed(3, window="hamming").taps.round(9).tolist()
     [0.5, 0.0, -0.5]
     """
     length = filter_length(length)
     edge = band_edge("cutoff", cutoff, samp_rate)
+    if window == "kaiser":
+        window = (window, beta)
     taper = _taper(window, length)
     t = offsets(length)
     ideal = (np.sin(edge * t) / t - edge * np.cos(edge * t)) / (np.pi * t)
@@ -49,16 +54,17 @@ def windowed(
 
 
 def _taper(window: Window, length: int) -> Floats:
-    shape = ("kaiser", _KAISER_BETA) if window == "kaiser" else window
     try:
-        taper = get_window(shape, length, fftbins=False)
+        taper = get_window(window, length, fftbins=False)
         if abs(taper[0]) < 1e-9:  # leave the zero ends outside the filter
-            taper = get_window(shape, length + 2, fftbins=False)[1:-1]
+            taper = get_window(window, length + 2, fftbins=False)[1:-1]
     except (ValueError, TypeError) as error:
         raise ValueError(
             f"window {window!r} is not one that SciPy knows ({error}); "
             "use rectangular, hamming, blackman, ('kaiser', beta) or another of get_window's"
         ) from error
+    if not np.isfinite(taper).all():
+        raise ValueError(f"window {window!r} is not finite; give it a smaller parameter")
     return taper
 
 

@@ -1,0 +1,62 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The gr_differentiator command. Each subcommand's module has `add_parser`."""
+
+import argparse
+import os
+import re
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from .. import __version__
+from ..installation import doctor, grc_links
+from . import compare, design, fm, lora
+from .running import INTERRUPTED
+
+_BROKEN_PIPE = 141
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(
+        prog="gr_differentiator", description="Differentiator designs, and FM and LoRa receivers."
+    )
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for command in design, compare, fm, lora, doctor, grc_links:
+        command.add_parser(commands)
+    options = parser.parse_args(_join_negatives(sys.argv[1:] if arguments is None else arguments))
+
+    warnings.showwarning = _show_warning
+    try:
+        return options.run(options) or 0
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        # Otherwise Python reports it again as it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _BROKEN_PIPE
+    except OSError as error:
+        return _fail(f"{error.filename}: {error.strerror}" if error.filename else error)
+    except ValueError as error:
+        return _fail(error)
+
+
+def _join_negatives(arguments: Sequence[str]) -> list[str]:
+    """argparse takes the -30k of "--offset -30k" for an option."""
+    joined: list[str] = []
+    for argument in arguments:
+        if re.match(r"-\.?\d", argument) and joined and re.fullmatch(r"--[\w-]+", joined[-1]):
+            joined[-1] += f"={argument}"
+        else:
+            joined.append(argument)
+    return joined
+
+
+def _show_warning(message: Warning | str, *details: Any, **more_details: Any) -> None:
+    print(f"gr_differentiator: warning: {message}", file=sys.stderr)
+
+
+def _fail(reason: object) -> int:
+    print(f"gr_differentiator: error: {reason}", file=sys.stderr)
+    return 1

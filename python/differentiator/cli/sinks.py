@@ -1,0 +1,99 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Sinks for the fm command. Each uses the same memory however long the recording is."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import soundfile
+from scipy import signal
+
+from ..fm import AUDIO_RATE
+from ..python_block import PythonBlock, Samples
+
+_LARGEST_WAV = 0xFFFF0000
+_SEGMENT = 2048
+_MOST_POINTS = 4000
+
+
+class Writer(PythonBlock):
+    """Hands float samples to `write`, with a column for each channel."""
+
+    def __init__(self, write: Callable[[Samples], object], channels: int) -> None:
+        super().__init__("writer", inputs=[np.float32] * channels)
+        self._write = write
+
+    def work(self, input_items: list[Samples], output_items: list[Samples]) -> int:
+        self._write(np.column_stack(input_items))
+        return len(input_items[0])
+
+
+@contextmanager
+def wav_writer(path: Path, channels: int, seconds: float | None) -> Iterator[Writer]:
+    """16-bit WAV, or RF64 if it is known to be too long for that."""
+    too_long = 2 * channels * AUDIO_RATE * (seconds or 0) > _LARGEST_WAV
+    try:
+        with soundfile.SoundFile(
+            path, "w", AUDIO_RATE, channels, "PCM_16", format="RF64" if too_long else "WAV"
+        ) as sound:
+            yield Writer(lambda audio: sound.write(np.clip(audio, -1, 1)), channels)
+    except (soundfile.SoundFileError, AssertionError) as error:  # it asserts that all was written
+        raise OSError("cannot write the WAV; give a regular file, on a disk with room") from error
+
+
+class Spectrum(PythonBlock):
+    """The mean power spectrum."""
+
+    def __init__(self) -> None:
+        super().__init__("spectrum", inputs=[np.complex64])
+        self._window = signal.get_window("blackmanharris", _SEGMENT)
+        self._window /= self._window.sum()
+        self._left_over: Samples = np.zeros(0, np.complex64)
+        self._total, self._segments = np.zeros(_SEGMENT), 0
+
+    def work(self, input_items: list[Samples], output_items: list[Samples]) -> int:
+        segments, self._left_over = _in_rows(self._left_over, input_items[0], _SEGMENT)
+        self._total += np.sum(np.abs(np.fft.fft(segments * self._window)) ** 2, axis=0)
+        self._segments += len(segments)
+        return len(input_items[0])
+
+    def decibels(self) -> Samples:
+        """From minus to plus half the sample rate. A full-scale tone is at 0."""
+        return 10 * np.log10(np.fft.fftshift(self._total) / max(self._segments, 1) + 1e-20)
+
+
+class Envelope(PythonBlock):
+    """The lowest and highest value in each `step` samples. The step doubles as the input grows."""
+
+    def __init__(self) -> None:
+        super().__init__("envelope", inputs=[np.float32])
+        self.step = 1
+        self.low: Samples = np.zeros(0)
+        self.high: Samples = np.zeros(0)
+        self._filled = 0  # samples in the last point so far
+
+    def work(self, input_items: list[Samples], output_items: list[Samples]) -> int:
+        rest = input_items[0][: self.step * _MOST_POINTS]
+        count = len(rest)
+        if self._filled:
+            top_up, rest = np.split(rest, [self.step - self._filled])
+            self.low[-1] = top_up.min(initial=self.low[-1])
+            self.high[-1] = top_up.max(initial=self.high[-1])
+        starts = np.arange(0, len(rest), self.step)
+        self.low = np.r_[self.low, np.minimum.reduceat(rest, starts)]
+        self.high = np.r_[self.high, np.maximum.reduceat(rest, starts)]
+        if len(self.low) > _MOST_POINTS:
+            pairs = np.arange(0, len(self.low), 2)
+            self.low = np.minimum.reduceat(self.low, pairs)
+            self.high = np.maximum.reduceat(self.high, pairs)
+            self.step *= 2
+        self._filled = (self.nitems_read(0) + count) % self.step
+        return count
+
+
+def _in_rows(left_over: Samples, samples: Samples, length: int) -> tuple[Samples, Samples]:
+    whole, rest = np.split(
+        np.r_[left_over, samples], [(len(left_over) + len(samples)) // length * length]
+    )
+    return whole.reshape(-1, length), rest

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Tuning, channel filtering and resampling for the receivers, from stock blocks."""
 
+import math
 from fractions import Fraction
 from typing import Any
 
@@ -108,4 +109,6 @@ class Resampler:
             stopband = min(input_rate, output_rate) - passband
             taps = up * low_pass(input_rate * up, passband, stopband, attenuation_db)
             self.blocks.append(kind(up, down, taps))
-            self.delay = (len(taps) - 1) / 2 / (input_rate * up)
+            # The block fills its filter before its first output, so that one comes early.
+            filled = math.ceil(len(taps) / up) - 1
+            self.delay = ((len(taps) - 1) / 2 / up - filled) / input_rate

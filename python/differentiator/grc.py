@@ -4,17 +4,19 @@
 GRC's own assertions cannot say why they fail. So each block has a hidden last parameter whose type
 is one of these calls: it builds what the flowgraph would, and GRC shows any error, reason and all.
 `parameters` is the block's `locals()`, and a parameter's id is the name of its argument.
+The call uses __import__ because GRC checks a new block once before it runs the block's imports.
 """
 
 import inspect
+import sys
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import lru_cache
 from typing import Any
 
 from . import _native
-from .arguments import Taps, fir_taps
+from .arguments import Taps, complete_iir_taps, fir_taps
 from .design import FAMILIES, Design
 from .design.checks import positive
 from .installation.places import EXAMPLES
@@ -24,7 +26,8 @@ Parameters = Mapping[str, Any]
 _ANY_TYPE = "raw"
 
 
-def check(block: Callable[..., Any], parameters: Parameters) -> str:
+def check(name: str, parameters: Parameters) -> str:
+    block = getattr(sys.modules[__package__], name)
     with _on_a_line_of_its_own(), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # they are for the run, not for every keystroke
         block(**_arguments(block, parameters))
@@ -61,9 +64,11 @@ def variable_value(parameters: Parameters) -> list[float]:
     return fir_taps(_chosen_taps(parameters))
 
 
-def cpp_list(values: Sequence[float]) -> str:
-    """GRC's C++ flowgraphs have no designer, so their taps are worked out as they are generated."""
-    return "{" + ", ".join(repr(value) for value in values) + "}"
+def cpp_taps(taps: Taps) -> str:
+    """C++ has no designer, so a C++ flowgraph's taps are worked out as GRC generates it."""
+    recursive = isinstance(taps, Design) and not taps.is_fir
+    lists = complete_iir_taps(taps, None) if recursive else [fir_taps(taps)]
+    return ", ".join("{" + ", ".join(map(repr, values)) + "}" for values in lists)
 
 
 def example(name: str) -> str:

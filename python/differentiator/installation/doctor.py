@@ -46,7 +46,9 @@ def main() -> int:
 
 def ask(python: str, expression: str, setup: str = "pass") -> Any:
     """The value of an expression in a new Python. LookupError has the last line of a failure."""
-    program = f"import json, sys; from gnuradio import gr; {setup}; print(); print(json.dumps({expression}))"
+    program = (
+        f"import json; from gnuradio import gr; {setup}; print('\\n', json.dumps({expression}))"
+    )
     run = subprocess.run([python, "-c", program], capture_output=True, text=True, cwd="/")
     if run.returncode != 0:
         raise LookupError((run.stderr.strip() or f"exit status {run.returncode}").splitlines()[-1])

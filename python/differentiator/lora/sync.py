@@ -20,7 +20,7 @@ from .tape import Tape, Waiting
 from .tracking import DOWN_CHIRP, Tracker
 
 # In symbols from the place that the search reports, where the first down-chirp may be.
-_DOWN_CHIRP_PLACES = np.arange(0, 7)
+_DOWN_CHIRP_PLACES = np.arange(-1, 7)
 _LARGEST_OFFSET = 0.26  # of the bandwidth
 # The two down-chirps' summed power, against the mean. Noise reaches it about once in ten tries,
 # and the sync word and the header's checksum stop those.

@@ -22,6 +22,7 @@ from .tape import Tape, Waiting
 DOWN_CHIRP = -1
 
 _FRACTIONS = 32  # steps between two samples
+_STEADY_BINS = 0.05
 
 
 @dataclass(frozen=True)
@@ -69,8 +70,10 @@ class Tracker:
         starts, fractions = np.divmod(steps, _FRACTIONS)
         rows = yield from self.tape.rows(starts, row)
         _, _, carrier, drift = self.fit.state()
-        carrier += drift * (times[0] + times[-1] + 1) / 2
-        rows *= phasors(np.arange(row) * (-carrier / row))
+        carriers = carrier + drift * (times[:, None] + 0.5)
+        if abs(drift) * len(times) < _STEADY_BINS:  # one oscillator serves them all
+            carriers = carriers[len(times) // 2]
+        rows *= phasors(np.arange(row) * (-carriers / row))
         # A symbol is periodic, so its spectrum can filter it and shift it by part of a sample.
         wide = fft_rows(rows)
         spectra = np.concatenate([wide[:, :half], wide[:, -half:]], axis=1)

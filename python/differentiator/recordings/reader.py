@@ -128,7 +128,9 @@ class Recording:
             data = self._file.read(min(count, len(span)))
         except (OSError, *_DAMAGED_ARCHIVE) as error:
             raise RecordingError(f"cannot read {self.name} to its end: {error}") from error
-        if data and len(data) < len(span):
+        if not data:
+            self._warn_once("ends early; reading what is there")
+        elif len(data) < len(span):
             self._unread.appendleft(span[len(data) :])
         self.ended = not self._unread
         return data

@@ -1,0 +1,59 @@
+id: differentiator_lora_receiver
+label: LoRa Receiver
+category: '[Differentiator]/LoRa'
+flags: [python]
+
+parameters:
+- {id: samp_rate, label: Sample Rate (Hz), dtype: real, default: samp_rate}
+- {id: sf, label: Spreading Factor, dtype: int, default: '7', options: ['7', '8', '9', '10', '11', '12']}
+- {id: bandwidth, label: Bandwidth (Hz), dtype: real, default: 125e3}
+- id: sync_word
+  label: Sync Word
+  dtype: raw
+  default: '0x12'
+  options: ['0x12', '0x34', '0x2B', "'any'"]
+  option_labels: [0x12 (private), 0x34 (LoRaWAN), 0x2B (Meshtastic), Any]
+- id: implicit_length
+  label: Implicit Length (bytes)
+  dtype: raw
+  default: None
+  options: [None]
+  option_labels: [Explicit header]
+  hide: ${ 'none' if implicit_length else 'part' }
+- {id: cr, label: Coding Rate, dtype: int, default: '5', options: ['5', '6', '7', '8'], option_labels: [4/5, 4/6, 4/7, 4/8], hide: "${ 'none' if implicit_length else 'all' }"}
+- {id: crc, label: Payload CRC, dtype: bool, default: 'True', options: ['True', 'False'], option_labels: ['Yes', 'No'], hide: "${ 'none' if implicit_length else 'all' }"}
+- {id: ldro, label: Low-Data-Rate Mode, dtype: enum, options: [auto, 'on', 'off'], option_labels: [Auto, 'On', 'Off'], hide: part}
+- {id: invert_iq, label: Invert IQ, dtype: bool, default: 'False', options: ['False', 'True'], option_labels: ['No', 'Yes'], hide: part}
+- {id: offset, label: Offset (Hz), dtype: real, default: '0'}
+- {id: detector, label: Detector, dtype: enum, options: [auto, derivative, dechirp], option_labels: [Auto, Derivative, Dechirp]}
+- {id: taps, label: Differentiator, dtype: raw, default: design.lyons(7), hide: "${ 'all' if detector == 'dechirp' else 'part' }"}
+- {id: misalignment, label: Misalignment (samples), dtype: int, default: '0', hide: "${ 'all' if detector == 'dechirp' else 'part' }"}
+- id: check
+  label: Settings
+  dtype: ${ __import__('gnuradio.differentiator').differentiator.grc.check('lora_receiver', locals()) }
+  hide: all
+
+inputs:
+- {domain: stream, dtype: complex}
+
+outputs:
+- {domain: message, id: pdus, optional: true}
+
+templates:
+  imports: |-
+    from gnuradio import differentiator
+    from gnuradio.differentiator import design
+  make: differentiator.lora_receiver(${samp_rate}, sf=${sf}, bandwidth=${bandwidth}, sync_word=${sync_word}, implicit_length=${implicit_length}, cr=${cr}, crc=${crc}, ldro='${ldro}', invert_iq=${invert_iq}, offset=${offset}, detector='${detector}', taps=${taps}, misalignment=${misalignment})
+  callbacks: ['set_offset(${offset})', 'set_misalignment(${misalignment})']
+
+documentation: |
+  Input: complex samples at any rate from twice the bandwidth up, with the channel at Offset from the centre. The channel filter is built in.
+
+  Output pdus: each frame's payload, even if its CRC fails. The metadata has crc_ok, snr_db, carrier_offset, clock_ppm, cr, ldro, sync_word, detector, first_sample and last_sample.
+
+  Detector: Derivative reads the sawtooth in the FM discriminator's output, and needs a signal above the noise. Dechirp uses an FFT, and works far below it. Auto chooses by the preamble's SNR.
+  Differentiator: the discriminator's design or taps, of odd length.
+  Misalignment: a deliberate error in that delay, in samples at twice the bandwidth. Leave it at 0.
+  Low-Data-Rate Mode: Auto follows the 16 ms rule, and tries the other setting if the CRC fails.
+
+file_format: 1

@@ -1,0 +1,52 @@
+id: differentiator_lora_transmitter
+label: LoRa Transmitter
+category: '[Differentiator]/LoRa'
+flags: [python]
+
+parameters:
+- {id: samp_rate, label: Sample Rate (Hz), dtype: real, default: samp_rate}
+- {id: sf, label: Spreading Factor, dtype: int, default: '7', options: ['7', '8', '9', '10', '11', '12']}
+- {id: bandwidth, label: Bandwidth (Hz), dtype: real, default: 125e3}
+- id: sync_word
+  label: Sync Word
+  dtype: raw
+  default: '0x12'
+  options: ['0x12', '0x34', '0x2B']
+  option_labels: [0x12 (private), 0x34 (LoRaWAN), 0x2B (Meshtastic)]
+- id: implicit_length
+  label: Implicit Length (bytes)
+  dtype: raw
+  default: None
+  options: [None]
+  option_labels: [Explicit header]
+  hide: ${ 'none' if implicit_length else 'part' }
+- {id: cr, label: Coding Rate, dtype: int, default: '5', options: ['5', '6', '7', '8'], option_labels: [4/5, 4/6, 4/7, 4/8]}
+- {id: crc, label: Payload CRC, dtype: bool, default: 'True', options: ['True', 'False'], option_labels: ['Yes', 'No']}
+- {id: ldro, label: Low-Data-Rate Mode, dtype: enum, options: [auto, 'on', 'off'], option_labels: [Auto, 'On', 'Off'], hide: part}
+- {id: invert_iq, label: Invert IQ, dtype: bool, default: 'False', options: ['False', 'True'], option_labels: ['No', 'Yes'], hide: part}
+- {id: preamble, label: Preamble (chirps), dtype: int, default: '8', hide: part}
+- {id: continuous, label: Between Frames, dtype: bool, default: 'False', options: ['False', 'True'], option_labels: [Nothing, Zeros]}
+- id: check
+  label: Settings
+  dtype: ${ __import__('gnuradio.differentiator').differentiator.grc.check('lora_transmitter', locals()) }
+  hide: all
+
+inputs:
+- {domain: message, id: pdus}
+
+outputs:
+- {domain: stream, dtype: complex}
+
+templates:
+  imports: from gnuradio import differentiator
+  make: differentiator.lora_transmitter(${samp_rate}, sf=${sf}, bandwidth=${bandwidth}, sync_word=${sync_word}, implicit_length=${implicit_length}, cr=${cr}, crc=${crc}, ldro='${ldro}', invert_iq=${invert_iq}, preamble=${preamble}, continuous=${continuous})
+
+documentation: |
+  Input pdus: a PDU or a string of 1 to 255 bytes for each frame.
+
+  Output: the frames at unit amplitude, at any sample rate from twice the bandwidth up. Each starts with a packet_len tag.
+
+  Between Frames: Nothing suits a radio's burst mode. Zeros suits a simulation, where time has to pass.
+  Low-Data-Rate Mode: Auto turns it on for symbols longer than 16 ms.
+
+file_format: 1

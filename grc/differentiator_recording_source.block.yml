@@ -1,0 +1,44 @@
+id: differentiator_recording_source
+label: Recording Source
+category: '[Differentiator]'
+flags: [python]
+
+parameters:
+- {id: path, label: File, dtype: file_open}
+- id: sample_format
+  label: Format
+  dtype: raw
+  default: None
+  options: [None, "'cu8'", "'cs8'", "'cs16'", "'cf32'"]
+  option_labels: [From the file, cu8 (rtl_sdr), cs8 (HackRF), cs16, cf32]
+  hide: ${ 'none' if sample_format else 'part' }
+- id: samp_rate
+  label: Sample Rate (Hz)
+  dtype: raw
+  default: None
+  options: [None]
+  option_labels: [From the file]
+  hide: ${ 'none' if samp_rate else 'part' }
+- {id: repeat, label: Repeat, dtype: bool, default: 'False', options: ['False', 'True'], option_labels: ['No', 'Yes']}
+- id: check
+  label: Settings
+  dtype: ${ __import__('gnuradio.differentiator').differentiator.grc.check('recording_source', locals()) }
+  hide: all
+
+outputs:
+- {domain: stream, dtype: complex}
+
+templates:
+  imports: from gnuradio import differentiator
+  make: differentiator.recording_source(${path}, ${sample_format}, ${samp_rate}, repeat=${repeat})
+
+documentation: |
+  Streams a raw (cu8, cs8, cs16, cf32), two-channel WAV, SigMF or .npy recording. A file of - is standard input.
+
+  Format and Sample Rate come from the file's header or name, unless they are set here.
+
+  Output: complex samples, with integers scaled to 1 and an rx_rate tag on the first. It is not throttled.
+
+  For the blocks that follow, set the samp_rate variable to differentiator.recording_rate('the file').
+
+file_format: 1

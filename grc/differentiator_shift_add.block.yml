@@ -1,0 +1,54 @@
+id: differentiator_shift_add
+label: Shift-and-Add Differentiator
+category: '[Differentiator]'
+flags: [python, cpp]
+
+parameters:
+- id: taps
+  label: Stencil
+  dtype: raw
+  default: design.lyons(5)
+  options: [design.first_difference(), design.central_difference(3), design.central_difference(5), design.lyons(5), design.lyons(7)]
+  option_labels: [First difference (gain 1), Central (gain 2), Five-point (gain 12), Lyons 5 (gain 38), Lyons 7 (gain 26)]
+- {id: aligned, label: Aligned Output, dtype: bool, default: 'False', options: ['False', 'True'], option_labels: [Hidden, Shown], hide: part}
+- {id: command, label: Command Port, dtype: bool, default: 'False', options: ['False', 'True'], option_labels: [Hidden, Shown], hide: part}
+- id: check
+  label: Settings
+  dtype: ${ __import__('gnuradio.differentiator').differentiator.grc.check_stencil(locals()) }
+  hide: all
+
+inputs:
+- {domain: stream, dtype: short}
+- {domain: message, id: command, optional: true, hide: '${ not command }'}
+
+outputs:
+- {label: d/dt, domain: stream, dtype: int}
+- {label: aligned, domain: stream, dtype: short, optional: true, hide: '${ not aligned }'}
+
+templates:
+  imports: |-
+    from gnuradio import differentiator
+    from gnuradio.differentiator import design
+  make: differentiator.shift_add_si(${taps})
+  callbacks: ['set_taps(${taps})']
+
+cpp_templates:
+  includes: ['#include <gnuradio/differentiator/shift_add_si.h>']
+  declarations: differentiator::shift_add_si::sptr ${id};
+  make: >-
+    <% from gnuradio.differentiator import shift_add_si %>this->${id} =
+    differentiator::shift_add_si::make({${', '.join(map(str, shift_add_si(taps()).taps()))}});
+  packages: [gnuradio-differentiator]
+  link: ['gnuradio::gnuradio-differentiator']
+
+documentation: |
+  A classic stencil with no multiplier, as a bit-exact model for an FPGA. Antisymmetric whole numbers can be typed in too.
+
+  Input: 16-bit integers. Output d/dt: exact 32-bit sums. Divide by the gain for the slope per sample.
+
+  Delay: (taps - 1) / 2 samples. Output aligned, for an odd number of taps, is the input delayed by exactly as much.
+  Usable band: as in the Finite Difference and Lyons blocks.
+
+  Command port: a dictionary or a pair that sets taps.
+
+file_format: 1

@@ -1,0 +1,43 @@
+id: differentiator_wbfm_receiver
+label: Broadcast FM Receiver
+category: '[Differentiator]/FM'
+flags: [python]
+
+parameters:
+- {id: samp_rate, label: Sample Rate (Hz), dtype: real, default: samp_rate}
+- {id: offset, label: Offset (Hz), dtype: real, default: '0'}
+- {id: bandwidth, label: Channel Width (Hz), dtype: real, default: 300e3}
+- id: deemphasis
+  label: De-emphasis (s)
+  dtype: real
+  default: 75e-6
+  options: [75e-6, 50e-6, '0']
+  option_labels: [75 us (Americas), 50 us (elsewhere), None]
+- {id: multiplex, label: Multiplex Output, dtype: bool, default: 'False', options: ['False', 'True'], option_labels: [Hidden, Shown], hide: part}
+- id: check
+  label: Settings
+  dtype: ${ __import__('gnuradio.differentiator').differentiator.grc.check('wbfm_receiver', locals()) }
+  hide: all
+
+inputs:
+- {domain: stream, dtype: complex}
+
+outputs:
+- {label: left, domain: stream, dtype: float}
+- {label: right, domain: stream, dtype: float}
+- {label: mpx, domain: stream, dtype: float, hide: '${ not multiplex }'}
+
+templates:
+  imports: from gnuradio import differentiator
+  make: differentiator.wbfm_receiver(${samp_rate}, offset=${offset}, bandwidth=${bandwidth}, deemphasis=${deemphasis}, multiplex=${multiplex})
+  callbacks: ['set_offset(${offset})']
+
+documentation: |
+  Input: complex samples at 200 kS/s or more, with the station at Offset from the centre.
+
+  Outputs left and right: audio at 48 kHz. Without a pilot, both carry the mono signal.
+  Output mpx: the multiplex at 192 kHz, for an RDS decoder. 1 is 75 kHz of deviation.
+
+  Channel Width: a narrower filter rejects the neighbouring stations better, and separates left from right worse. An input that is no wider is not filtered.
+
+file_format: 1

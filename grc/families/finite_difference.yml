@@ -1,0 +1,13 @@
+label: Finite Difference
+parameters:
+- id: length
+  label: Taps
+  dtype: int
+  default: '3'
+  options: ['2', '3', '5', '7']
+  option_labels: [2 (first difference), 3 (central), 5 (five-point), 7 (seven-point)]
+documentation: |
+  The first difference (2 taps), or the central difference of any odd length.
+
+  Delay: (taps - 1) / 2 samples.
+  Usable band within 1%: 0.078 of the sample rate for 2 taps, 0.039 for 3 and 0.120 for 5.

@@ -1,0 +1,30 @@
+id: variable_differentiator_taps
+label: Differentiator Taps
+category: '[Differentiator]'
+flags: [show_id, python, cpp]
+
+parameters:
+- <family_parameters>
+- {id: samp_rate, label: Sample Rate (Hz), dtype: real, default: samp_rate, hide: "${ 'none' if <uses_samp_rate> else 'all' }"}
+
+value: ${ differentiator.grc.variable_value(locals()) }
+
+templates:
+  imports: |-
+    from gnuradio import differentiator
+    from gnuradio.differentiator import design
+  var_make: self.${id} = ${id} = <design>.taps.tolist()
+  callbacks:
+  - self.set_${id}(<design>.taps.tolist())
+
+cpp_templates:
+  declarations: std::vector<float> ${id};
+  var_make: this->${id} = <cpp_taps>;
+
+documentation: |
+  A list of FIR differentiator taps, per sample and in convolution order. It feeds the Custom Taps block, the FM Discriminator, or any stock FIR or FFT filter.
+
+  Delay: (len(taps) - 1) / 2 samples.
+  Usable band: see the family's own block.
+
+file_format: 1

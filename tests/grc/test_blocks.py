@@ -1,0 +1,242 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import inspect
+import subprocess
+
+import numpy as np
+import pytest
+from gnuradio import differentiator
+from gnuradio.differentiator import design, grc
+from gnuradio.differentiator.installation.places import BLOCKS
+from scipy.signal import lfilter
+
+from support.companion import Canvas, complaints, our_blocks, platform
+from support.flow import wait_until
+from support.signals import fm_of_tones, stereo_tones, tone_fit
+
+RECORDING = grc.example("lora_hello_868.1M_250k.cs8")
+FILTERS = [
+    name for name in design.FAMILIES if name not in ("first_difference", "central_difference")
+]
+HIERARCHIES = [
+    "recording_source",
+    "wbfm_receiver",
+    "nbfm_receiver",
+    "lora_transmitter",
+    "lora_receiver",
+]
+
+
+def parameters_of(key):
+    stock = ("id", "alias", "affinity", "minoutbuf", "maxoutbuf", "comment", "check")
+    return {
+        each["id"]: each
+        for each in platform().blocks[key].parameters_data
+        if each["id"] not in stock
+    }
+
+
+def every_option():
+    for key in our_blocks():
+        yield pytest.param(key, {}, id=key)
+        parameters = parameters_of(key)
+        for name, parameter in parameters.items():
+            for option in parameter.get("options", []):
+                values = {name: option}
+                for family in parameters.get("family", {}).get("options", []):
+                    if name.startswith(family):
+                        values["family"] = family
+                if option != parameter.get("default", parameter["options"][0]):
+                    yield pytest.param(key, values, id=f"{key}-{name}-{option}")
+
+
+@pytest.mark.filterwarnings("ignore:.*is the format right")
+@pytest.mark.parametrize("key, values", list(every_option()))
+def test_each_block_generates_and_runs_with_each_option(tmp_path, key, values):
+    canvas = Canvas(samp_rate=500e3)
+    if key == "differentiator_recording_source":
+        values = {"path": RECORDING} | values
+    if key == "differentiator_frequency_sampling" and "aligned" in values:
+        assert "integer delay" in complaints(canvas.drop(key, "ours", **values))[0]
+        return
+    block = canvas.drop(key, "ours", **values)
+    assert complaints(block) == [], "it is red as dropped"
+    if block.is_variable:
+        block = canvas.drop("fir_filter_xxx", "stock", type="fff", taps="ours")
+    if key == "differentiator_lora_transmitter":
+        strobe = canvas.drop("blocks_message_strobe", "strobe", period=10)
+        canvas.wire(strobe, block)
+    elif block.sinks:
+        kind = block.sinks[0].dtype
+        source = canvas.drop("analog_noise_source_x", "source", type=kind, amp=100)
+        canvas.wire(source, canvas.drop("blocks_head", "few", type=kind, num_items=50_000), block)
+    streams = [port for port in block.active_sources if port.domain == "stream"]
+    for index, port in enumerate(streams):
+        head = canvas.drop("blocks_head", f"head{index}", type=port.dtype, num_items=1000)
+        canvas.graph.connect(port, head.sinks[0])
+        canvas.wire(head, canvas.drop("blocks_vector_sink_x", f"sink{index}", type=port.dtype))
+
+    top = canvas.build(tmp_path)
+    top.start()
+    outputs = [getattr(top, f"sink{index}") for index in range(len(streams))]
+    wait_until(lambda: all(len(sink.data()) == 1000 for sink in outputs))
+    wait_until(lambda: streams or top.ours.sink.nitems_read(0) == 25_000)
+    top.stop()
+    top.wait()
+    assert all(np.isfinite(sink.data()).all() for sink in outputs)
+
+
+@pytest.mark.parametrize("family", FILTERS)
+def test_each_family_is_in_step_with_its_function(family):
+    arguments = list(inspect.signature(design.FAMILIES[family]).parameters)
+    call = f"design.{family}({', '.join(f'${{{name}}}' for name in arguments)})"
+    assert call in platform().blocks[f"differentiator_{family}"].templates["make"]
+    if Canvas().drop(f"differentiator_{family}", "ours").sources[1:]:
+        for chooser in "differentiator_fm_discriminator", "variable_differentiator_taps":
+            offered = parameters_of(chooser)
+            assert family in offered["family"]["options"]
+            assert all(f"{family}_{name}" in offered for name in arguments if name != "samp_rate")
+
+
+@pytest.mark.parametrize("name", HIERARCHIES)
+def test_each_receiver_is_in_step_with_its_class(name):
+    arguments = set(inspect.signature(getattr(differentiator, name)).parameters) - {"on_frame"}
+    assert set(parameters_of(f"differentiator_{name}")) == arguments
+    make = platform().blocks[f"differentiator_{name}"].templates["make"]
+    assert all(f"${{{argument}}}" in make for argument in arguments)
+
+
+@pytest.mark.parametrize("key", our_blocks())
+def test_each_block_is_filed_and_documented(key):
+    block = platform().blocks[key]
+    assert block.category[0] == "Differentiator"
+    if key.removeprefix("differentiator_") not in HIERARCHIES:
+        assert "Delay:" in block.documentation[""] and "Usable band" in block.documentation[""]
+
+
+def through(canvas, block, samples):
+    kind = block.sinks[0].dtype
+    source = canvas.drop(
+        "blocks_vector_source_x", "source", type=kind, vector=samples, repeat=False
+    )
+    canvas.wire(
+        source, block, canvas.drop("blocks_vector_sink_x", "sink", type=block.sources[0].dtype)
+    )
+
+
+@pytest.mark.parametrize("language", ["cpp", "python"])
+def test_units_and_callbacks(tmp_path, language):
+    canvas = Canvas(samp_rate=1000)
+    canvas.drop("variable", "length", value=15)
+    block = canvas.drop(
+        "differentiator_equiripple",
+        "ours",
+        length="length",
+        units="second",
+        gain="1 + 1",
+        language=language,
+    )
+    through(canvas, block, "range(50)")
+    top = canvas.build(tmp_path)
+    top.set_length(21)
+    top.set_samp_rate(8000)
+    top.run()
+    assert top.ours.delay() == 10
+    assert top.sink.data()[21:] == pytest.approx([16000] * 29, rel=1e-5)
+
+
+def test_the_taps_variable_follows_its_own_variables(tmp_path):
+    canvas = Canvas()
+    canvas.drop("variable", "length", value=5)
+    canvas.drop("variable_differentiator_taps", "slope", family="lyons", lyons_length="length")
+    through(canvas, canvas.drop("differentiator_custom", "ours", taps="slope"), "[0]")
+    top = canvas.build(tmp_path)
+    top.set_length(7)
+    assert top.ours.taps() == pytest.approx(np.array([-1, 0, 16, 0, -16, 0, 1]) / 26)
+
+
+def test_the_default_discriminator_is_scaled_and_flat_for_stereo(tmp_path):
+    canvas = Canvas(samp_rate=256e3)
+    through(canvas, canvas.drop("differentiator_fm_discriminator", "ours"), "[0]")
+    top = canvas.build(tmp_path)
+    top.source.set_data(fm_of_tones(stereo_tones(15e3, 1, 0), 256e3, 0.1).tolist())
+    top.run()
+    levels = [abs(tone_fit(top.sink.data()[256:], freq, 256e3)[0]) for freq in (15e3, 23e3, 53e3)]
+    assert levels == pytest.approx([0.45, 0.225, 0.225], rel=5e-5)
+
+
+@pytest.mark.parametrize(
+    "key, values, reason",
+    [
+        ("finite_difference", {"length": 4}, "use 3 or 5"),
+        ("finite_difference", {"length": 2, "aligned": True}, "odd length, such as 3"),
+        ("lyons", {"units": "second", "samp_rate": 0}, "samp_rate is 0"),
+        ("custom", {"taps": "[1, 2]"}, "not antisymmetric"),
+        ("equiripple", {"passband": "20e3"}, "above the Nyquist frequency"),
+        ("recursive", {"sections": 4, "published": True}, "nearest possible is 3"),
+        ("fm_discriminator", {"deviation": 0}, "deviation is 0"),
+        ("fm_discriminator", {"method": "iq", "least_squares_length": 8}, "such as 9"),
+        ("shift_add", {"taps": "[0.5, -0.5]"}, "whole numbers"),
+        ("recording_source", {"path": "missing_250k.cu8"}, "No such file"),
+        ("wbfm_receiver", {}, "at least 200000"),
+        ("nbfm_receiver", {"squelch_db": -40}, "not a level"),
+        ("lora_receiver", {"sf": 6}, "SF7 to SF12"),
+        ("lora_transmitter", {}, "needs at least 250000"),
+    ],
+)
+def test_a_wrong_value_turns_the_block_red_with_a_reason(key, values, reason):
+    (complaint,) = complaints(Canvas().drop(f"differentiator_{key}", "ours", **values))
+    assert reason in complaint
+
+
+def test_a_wrong_taps_variable_says_why():
+    block = Canvas().drop("variable_differentiator_taps", "ours", least_squares_length=1)
+    assert "nearest possible is 2" in complaints(block)[0]
+
+
+@pytest.mark.parametrize(
+    "key, field, hidden, shown",
+    [
+        ("lyons", "samp_rate", {}, {"units": "second"}),
+        ("windowed", "beta", {}, {"window": "'kaiser'"}),
+        ("equiripple", "stopband_weight", {}, {"stopband": "12e3"}),
+        ("fm_discriminator", "lyons_length", {}, {"family": "lyons"}),
+        ("lora_receiver", "cr", {}, {"implicit_length": 4}),
+        ("lora_receiver", "taps", {"detector": "dechirp"}, {}),
+    ],
+)
+def test_fields_hide_when_they_do_not_apply(key, field, hidden, shown):
+    hides = [
+        Canvas().drop(f"differentiator_{key}", "ours", **values).params[field].hide
+        for values in (hidden, shown)
+    ]
+    assert hides[0] == "all" != hides[1]
+
+
+def test_a_generated_cpp_flowgraph_compiles_and_runs(tmp_path):
+    samples = fm_of_tones([(5e3, 1e3, 0)], 32e3, 0.01)
+    samples.tofile(tmp_path / "in")
+    canvas = Canvas(output_language="cpp")
+    canvas.drop("variable_differentiator_taps", "slope", family="lyons")
+    canvas.wire(
+        canvas.drop("blocks_file_source", "source", file=f'"{tmp_path}/in"', repeat=False),
+        canvas.drop("differentiator_fm_discriminator", "fm", deviation=5e3),
+        canvas.drop("differentiator_custom", "fir", taps="slope", units="second"),
+        canvas.drop("differentiator_al_alaoui", "iir", gain=1e-3),
+        canvas.drop("blocks_file_sink", "sink", type="float", file=f'"{tmp_path}/out"'),
+    )
+    canvas.wire(
+        canvas.drop("blocks_null_source", "zeros", type="short"),
+        canvas.drop("blocks_head", "few", type="short", num_items=10),
+        canvas.drop("differentiator_shift_add", "stencil"),
+        canvas.drop("blocks_null_sink", "nowhere", type="int"),
+    )
+    canvas.generate(tmp_path)
+    script = f"cmake -B b -DCMAKE_PREFIX_PATH={BLOCKS.parents[3]} && cmake --build b && b/generated"
+    subprocess.run(script, shell=True, check=True, cwd=tmp_path / "generated", input=b"\n")
+
+    phase = np.unwrap(np.angle(samples))
+    frequency = (
+        lfilter(design.least_squares(15, 0.25).taps, 1, phase - phase[0]) * 32 / (10 * np.pi)
+    )
+    expected = lfilter([8, -8], [7, 1], lfilter(design.lyons().taps, 1, frequency)) * 32
+    np.testing.assert_allclose(np.fromfile(tmp_path / "out", np.float32), expected, atol=1e-3)

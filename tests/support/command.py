@@ -1,0 +1,17 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs the installed command line."""
+
+import subprocess
+
+
+def command(*arguments, status=0, **options):
+    words = ["gr_differentiator", *map(str, arguments)]
+    run = subprocess.run(words, capture_output=True, **options)
+    assert run.returncode == status, run.stderr.decode()
+    return run
+
+
+def refusal(*arguments, **options):
+    """The one line that a failed run prints."""
+    (line,) = command(*arguments, status=1, **options).stderr.decode().splitlines()
+    return line

@@ -1,0 +1,74 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""GRC without its window: the same library, checks and generator."""
+
+import importlib.util
+import subprocess
+from functools import cache
+from itertools import pairwise
+
+from gnuradio import gr
+from gnuradio.grc.core.platform import Platform
+
+
+@cache
+def platform():
+    parts = (gr.major_version(), gr.api_version(), gr.minor_version())
+    library = Platform(version=gr.version(), version_parts=parts, prefs=gr.prefs())
+    library.build_library()
+    return library
+
+
+def our_blocks():
+    return sorted(key for key in platform().blocks if "differentiator" in key)
+
+
+class Canvas:
+    """A new flowgraph, with its samp_rate variable."""
+
+    def __init__(self, samp_rate=32000, **options):
+        self.graph = platform().make_flow_graph()
+        options = {"id": "generated", "generate_options": "no_gui", "run_options": "run"} | options
+        for name, value in options.items():
+            self.graph.options_block.params[name].set_value(value)
+        self.drop("variable", "samp_rate", value=samp_rate)
+
+    def drop(self, key, name, /, **values):
+        block = self.graph.new_block(key)
+        for parameter, value in ({"id": name} | values).items():
+            block.params[parameter].set_value(value)
+        self.graph.rewrite()
+        return block
+
+    def wire(self, *blocks):
+        for first, second in pairwise(blocks):
+            self.graph.connect(first.sources[0], second.sinks[0])
+
+    def generate(self, folder):
+        self.graph.rewrite()
+        self.graph.validate()
+        assert self.graph.get_error_messages() == []
+        self.graph.grc_file_path = str(folder / "generated.grc")
+        platform().Generator(self.graph, str(folder)).write()
+
+    def build(self, folder):
+        """The top block of the generated Python."""
+        self.generate(folder)
+        return load(folder / "generated.py")()
+
+
+def complaints(block):
+    """Why the block is red, apart from ports that are not connected yet."""
+    block.validate()
+    return [text for text in block.get_error_messages() if "not connected" not in text]
+
+
+def load(path):
+    spec = importlib.util.spec_from_file_location(path.stem, path)
+    module = importlib.util.module_from_spec(spec)
+    exec(compile(path.read_text(), path, "exec"), vars(module))
+    return getattr(module, path.stem)
+
+
+def grcc(flowgraph, folder):
+    subprocess.run(["grcc", "-o", folder, flowgraph], check=True, capture_output=True)
+    return folder / f"{flowgraph.stem}.py"

@@ -1,0 +1,42 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A LoRa waveform from its definition, and a channel to send it through."""
+
+import numpy as np
+from gnuradio import blocks, differentiator, gr
+
+
+def waveform(symbols, sf, per_chip, sync=(8, 16), preamble=8, delay=0.0, ppm=0.0):
+    """With N = 2^SF, symbol s has the frequency ((t + s) mod N) / N - 1/2 and starts at phase 0."""
+    n = 1 << sf
+    pieces = [(s, 1, n) for s in [0] * preamble + list(sync)] + [(0, -1, n)] * 2 + [(0, -1, n // 4)]
+    shifts, signs, lengths = np.array(pieces + [(s, 1, n) for s in symbols]).T
+    edges, step = np.r_[0, np.cumsum(lengths)], (1 + 1e-6 * ppm) / per_chip
+    time = (np.arange(int(np.ceil(edges[-1] / step + delay))) - delay) * step
+    piece = np.clip(np.searchsorted(edges, time, "right") - 1, 0, len(shifts) - 1)
+    t, s = time - edges[piece], shifts[piece]
+    turns = t * t / (2 * n) + (s / n - 0.5) * t - np.maximum(t - (n - s), 0)
+    return np.where(time < 0, 0, np.exp(2j * np.pi * signs[piece] * turns)).astype(np.complex64)
+
+
+def channel(samples, per_chip, snr_db, cycles=0.0, seed=0):
+    """The SNR is inside the bandwidth, and `cycles` is the carrier offset for each sample."""
+    spread = np.sqrt(per_chip / 2) * 10 ** (-snr_db / 20)
+    noise = np.random.default_rng(seed).normal(0, spread, 2 * len(samples)).view(complex)
+    turning = np.exp(2j * np.pi * cycles * np.arange(len(samples)))
+    return (samples * turning + noise).astype(np.complex64)
+
+
+def receive(samples, samp_rate, *arguments, **options):
+    """The frames that the receiver block finds."""
+    frames, top = [], gr.top_block()
+    receiver = differentiator.lora_receiver(
+        samp_rate, *arguments, on_frame=frames.append, **options
+    )
+    top.connect(blocks.vector_source_c(samples.tolist()), receiver)
+    top.run()
+    assert receiver.sink.failure is None
+    return frames
+
+
+def verdicts(frames):
+    return [(frame.payload, frame.crc_ok) for frame in frames]

@@ -1,0 +1,155 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The installed examples, compiled with grcc and run without a screen."""
+
+import contextlib
+import os
+import re
+import socket
+import subprocess
+import sys
+
+import numpy as np
+import pmt
+import pytest
+import soundfile
+from gnuradio import blocks, gr
+from gnuradio.differentiator.installation.places import EXAMPLES
+from PyQt5 import QtCore, QtWidgets
+
+from support.companion import grcc, load
+from support.flow import tags_of, wait_until
+from support.signals import sinad_db, tone_fit
+
+
+@pytest.fixture(scope="session")
+def application():
+    os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    return QtWidgets.QApplication(["examples"])
+
+
+@pytest.fixture
+def example(application, tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)  # for embedded Python blocks
+    yield lambda name: load(grcc(EXAMPLES / f"{name}.grc", tmp_path))
+    # Plots that were never drawn would otherwise get their updates after they are gone.
+    QtCore.QCoreApplication.removePostedEvents(None)
+
+
+@contextlib.contextmanager
+def running(top):
+    top.start()
+    try:
+        yield
+    finally:
+        top.stop()
+        top.wait()
+
+
+def record(top, count, *ports, width=1):
+    sinks = [blocks.vector_sink_f(width) for _ in ports]
+    for port, sink in zip(ports, sinks, strict=True):
+        top.connect(port, sink)
+    with running(top):
+        wait_until(lambda: all(len(sink.data()) >= count * width for sink in sinks))
+    return [np.array(sink.data()[: count * width]) for sink in sinks]
+
+
+def test_fm_sinad_is_best_at_the_exact_delay(example):
+    make, sinad = example("fm_alignment"), {}
+    for misalignment in range(-2, 3):
+        top = make()
+        top.set_misalignment(misalignment)
+        by_hand, one_block = record(top, 8192, top.by_hand, top.same_delay)
+        sinad[misalignment] = sinad_db(by_hand[100:], top.tone, top.samp_rate)
+        if misalignment == 0:
+            np.testing.assert_allclose(by_hand[100:], one_block[100:], atol=1e-5)
+            assert abs(tone_fit(by_hand[100:], top.tone, top.samp_rate)[0]) == pytest.approx(
+                1, abs=1e-3
+            )
+    assert sinad[-2] < sinad[-1] < 40 and sinad[2] < sinad[1] < 40 and sinad[0] > 90
+
+
+def test_the_sweep_traces_each_familys_gain(example):
+    top = example("compare_families")()
+    top.set_length(31)
+    ideal, central, optimal = record(top, 8192, top.ideal_gain, top.central_gain, top.optimal_gain)
+    np.testing.assert_allclose(central[4096:], np.sin(ideal[4096:]), atol=0.005)
+    np.testing.assert_allclose(optimal[5000:7500], ideal[4985:7485], atol=0.005)
+
+
+def test_the_stereo_receiver_keeps_its_two_tones_apart(example):
+    top = example("stereo_receiver")()
+    left, right = record(top, 19_200, (top.receiver, 0), (top.receiver, 1))
+    assert sinad_db(left[9600:], 1e3, 48e3) > 55 and sinad_db(right[9600:], 3e3, 48e3) > 55
+
+
+@pytest.mark.parametrize(
+    "misalignment, expected", [(0, "5 good, 0 bad: Hello"), (-3, "0 good, 5 bad")]
+)
+def test_the_lora_loopback_needs_its_delay_compensated(example, misalignment, expected):
+    top, texts = example("lora_loopback")(), blocks.message_debug()
+    top.set_misalignment(misalignment)
+    top.throttle.set_sample_rate(20 * top.samp_rate)
+    top.beacon.set_period(100)
+    top.msg_connect(top.tally, "text", texts, "store")
+    with running(top):
+        wait_until(lambda: texts.num_messages() >= 5)
+    assert pmt.symbol_to_string(texts.get_message(4)).startswith(expected)
+
+
+def test_lora_from_a_recording(tmp_path):
+    program = grcc(EXAMPLES / "lora_recording.grc", tmp_path)
+    printed = subprocess.check_output([sys.executable, program], text=True)
+    assert b"Hello, LoRa".hex(" ") in printed and "(crc_ok . #t)" in printed
+
+
+@pytest.mark.parametrize("rolloff", [0.35, 1.0])
+def test_the_timing_error_detector_has_the_textbook_s_curve(example, rolloff):
+    top = example("timing_error")()
+    top.set_rolloff(rolloff)
+    (products,) = record(top, 100 + 2 * 2047, top.each_timing, width=16)
+    # A raised-cosine signal's mean power is 1 - b/4 + b/4 cos(2 pi t), and x x' is half its slope.
+    expected = -np.pi * rolloff / 4 * np.sin(2 * np.pi * (np.arange(16) / 16 - 0.5))
+    np.testing.assert_allclose(products.reshape(-1, 16)[100:].mean(axis=0), expected, atol=0.01)
+
+
+def test_two_processes_give_the_samples_and_tags_of_one(example, tmp_path):
+    def free_address():
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            return f"tcp://127.0.0.1:{probe.getsockname()[1]}"
+
+    def listen(top, block):
+        sink = blocks.vector_sink_f()
+        top.connect(block, sink)
+        with running(top):
+            wait_until(lambda: len(sink.data()) > 20_000)
+        return sink.data()[:20_000], [tag for tag in tags_of(sink) if tag[1] < 20_000]
+
+    make_front, make_back, address = (
+        example("split_front_end"),
+        example("split_back_end"),
+        free_address(),
+    )
+    with subprocess.Popen(
+        [sys.executable, tmp_path / "split_front_end.py", "--address", address]
+    ) as other:
+        try:
+            back = make_back(address)
+            split = listen(back, back.mono)
+        finally:
+            other.kill()
+
+    front, back, whole = make_front(free_address()), make_back(address), gr.top_block()
+    whole.connect(front.station, front.marks, front.discriminator, back.mono)
+    samples, tags = listen(whole, back.mono)
+    np.testing.assert_allclose(split[0], samples, atol=1e-6)
+    assert split[1] == tags and len(tags) == 42 and np.std(samples) > 0.3
+
+
+def test_the_demo(tmp_path):
+    printed = subprocess.check_output([sys.executable, EXAMPLES / "demo.py", tmp_path], text=True)
+    stock, ours = map(float, re.findall(r"([\d.]+) dB of separation", printed))
+    assert stock < 40 and ours > 60
+    assert re.findall(r"(\w+) +'Hello, LoRa' .* good", printed) == ["derivative", "dechirp"]
+    assert soundfile.info(tmp_path / "demo.wav").duration > 1
+    assert (tmp_path / "demo.png").read_bytes().startswith(b"\x89PNG")

@@ -13,9 +13,9 @@ constexpr double mean_square = 1.0 / 12; // of the sawtooth, and of the ramp
 
 // Standard deviations expected before anything is measured.
 constexpr double clock_error = 40e-6;
-constexpr double carrier_drift = 2e-3;
+constexpr double carrier_drift = 1e-5; // in bins per symbol, for each chip that a symbol has
 
-constexpr double timing_tolerance = 0.1; // it costs about 0.15 dB
+constexpr double tolerance = 0.12; // in chips and bins together; it costs about 0.2 dB
 constexpr size_t shortest_run = 4, longest_run = 64;
 
 // In symbols, so that the fit can follow a drift that is not steady.
@@ -39,7 +39,7 @@ chirp_fit::chirp_fit(const sample* chirp, size_t chips, double carrier)
         d_sawtooth[n] = d_sawtooth[chips + n] = n > 0 ? 1.0f * n / chips - 0.5f : 0;
         d_ramp[n] = (n + 0.5f) / chips - 0.5f;
     }
-    const vector spreads{1, clock_error * chips, 1, carrier_drift};
+    const vector spreads{1, clock_error * chips, 1, carrier_drift * chips};
     for (size_t k = 0; k < 4; ++k)
         d_prior[k][k] = 1 / (spreads[k] * spreads[k]);
     forget();
@@ -49,10 +49,13 @@ size_t chirp_fit::trusted_run(double time) const
 {
     const matrix covariance = inverse(d_information);
     const auto variance = [&](double t) {
-        return covariance[0][0] + 2 * covariance[0][1] * t + covariance[1][1] * t * t;
+        double sum = 0;
+        for (const size_t k : {0, 2})
+            sum += covariance[k][k] + (2 * covariance[k][k + 1] + covariance[k + 1][k + 1] * t) * t;
+        return sum;
     };
     size_t run = shortest_run;
-    while (run < longest_run && variance(time + run) < timing_tolerance * timing_tolerance)
+    while (run < longest_run && variance(time + run) < tolerance * tolerance)
         ++run;
     return run;
 }

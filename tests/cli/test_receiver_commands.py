@@ -1,0 +1,138 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import json
+import os
+import pty
+import resource
+import signal
+import subprocess
+import termios
+import wave
+
+import numpy as np
+import pytest
+import soundfile
+from gnuradio.differentiator import lora
+from gnuradio.differentiator.cli.sinks import Envelope
+from matplotlib import image
+
+from support.command import command, refusal
+from support.flow import run_to_sinks, wait_until
+from support.lora import waveform
+from support.signals import fm_of_tones, noise, stereo_tones, tone_fit
+
+
+@pytest.fixture
+def station(tmp_path):
+    path = tmp_path / "station_1000k.cf32"
+    fm_of_tones(stereo_tones(3e3, 1, 0), 1e6, 0.5, offset=-200e3).tofile(path)
+    return path
+
+
+def test_wbfm_writes_stereo_and_a_plot(station, tmp_path):
+    options = ["--offset", "-200k", "--deemphasis", "50", "--plot", tmp_path / "a.png"]
+    run = command("fm", station, "-o", tmp_path / "a.wav", *options)
+    audio, rate = soundfile.read(tmp_path / "a.wav")
+    left, right = (abs(tone_fit(channel[9600:], 3e3, rate)[0]) for channel in audio.T)
+    assert left == pytest.approx(0.9 / abs(1 + 2j * np.pi * 3e3 * 50e-6), rel=0.01)
+    assert right < left / 1000 and rate == 48_000
+    assert run.stdout == run.stderr == b""
+    assert image.imread(tmp_path / "a.png").std() > 0.05
+
+
+def test_raw_gives_hertz_for_every_sample_through_pipes():
+    samples = fm_of_tones([], 48e3, 1, offset=1234)
+    options = ["--mode", "raw", "--format", "cf32", "--samp-rate", "48k", "--offset", "1e3"]
+    run = command("fm", "-", "-o", "-", *options, input=samples.tobytes() + b"cut")
+    hertz = np.frombuffer(run.stdout, np.float32)
+    assert len(hertz) == len(samples)
+    np.testing.assert_allclose(hertz[1:], 234, atol=0.2)
+    assert b"warning: standard input ends in a cut-off sample" in run.stderr
+
+
+@pytest.mark.parametrize(
+    "arguments, reason",
+    [
+        ("missing_250k.cu8 -o old.wav", "missing_250k.cu8: No such file"),
+        ("- -o old.wav", "give --format"),
+        ("- -o old.wav --format cu8 --samp-rate 1M", "standard input is empty"),
+        ("{} -o old.wav --offset 99.5M", "outside the input's band"),
+        ("{} -o old.wav --squelch 9", "use --mode nbfm"),
+        ("{} -o old.wav --plot nowhere/a.png", "No such file"),
+        ("{} -o {}", "is the input"),
+        ("{} -o .", "is a folder"),
+    ],
+)
+def test_a_failed_run_says_why_and_destroys_nothing(station, tmp_path, arguments, reason):
+    (tmp_path / "old.wav").write_text("precious")
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    assert reason in refusal(
+        "fm", *arguments.replace("{}", station.name).split(), cwd=tmp_path, input=b""
+    )
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+@pytest.mark.parametrize("mode", ["wbfm", "raw"])
+def test_running_out_of_room_keeps_the_old_output(tmp_path, mode):
+    def limit_file_size():  # it still leaves room for the scheduler's buffers, which are files too
+        resource.setrlimit(resource.RLIMIT_FSIZE, (5 << 20, 5 << 20))
+
+    with (tmp_path / "long_240k.cu8").open("wb") as file:
+        file.truncate(20 << 20)
+    (tmp_path / "old").write_text("precious")
+    line = refusal(
+        "fm", file.name, "-o", tmp_path / "old", "--mode", mode, preexec_fn=limit_file_size
+    )
+    assert "with room" in line or "too large" in line
+    assert (tmp_path / "old").read_text() == "precious" and len(list(tmp_path.iterdir())) == 2
+
+
+def test_ctrl_c_leaves_a_playable_wav_and_a_terminal_shows_progress(station, tmp_path):
+    screen, terminal = pty.openpty()
+    termios.tcsetwinsize(terminal, (24, 80))
+    words = f"gr_differentiator fm - --format cf32 --samp-rate 1M -o {tmp_path}/a.wav".split()
+    with subprocess.Popen(words, stdin=subprocess.PIPE, stderr=terminal) as process:
+        process.stdin.write(station.read_bytes())
+        process.stdin.flush()
+        wait_until(lambda: b"500kS" in os.read(screen, 4096))
+        process.send_signal(signal.SIGINT)
+        assert process.wait() == 130
+    with wave.open(str(tmp_path / "a.wav")) as sound:
+        assert len(sound.readframes(10**6)) == 4 * sound.getnframes() >= 4 * 0.47 * 48_000
+
+
+@pytest.mark.parametrize("call_size", [777, 10_000_000])
+def test_the_plots_envelope_loses_no_peak(call_size):
+    samples, envelope = noise(100_001), Envelope()
+    run_to_sinks(envelope, samples, ports=0, call_size=call_size)
+    starts = np.arange(0, len(samples), envelope.step)
+    assert 1000 < len(starts) <= 4000
+    np.testing.assert_array_equal(envelope.high, np.maximum.reduceat(samples, starts))
+    np.testing.assert_array_equal(envelope.low, np.minimum.reduceat(samples, starts))
+
+
+def save_lora(path, payload, **link):
+    waveform(lora.encode(payload, lora.Settings(8, **link)), 8, 4, delay=1000).tofile(path)
+    return path
+
+
+def test_lora_escapes_what_it_prints(tmp_path):
+    path = save_lora(tmp_path / "a_500k.cf32", b"hi\x1b[2J\x07\x9b\n")
+    text = command("lora", path, "--sf", 8).stdout.decode("ascii")
+    assert r"hi\x1b[2J\x07\x9b\n" in text and text.replace("\n", "").isprintable()
+    assert "0.0020 s: 9 bytes, CRC ok" in text
+
+
+def test_lora_without_header_or_crc(tmp_path):
+    path = save_lora(
+        tmp_path / "a_500k.cf32", b"abc", cr=8, crc=False, implicit_length=3, ldro="on"
+    )
+    options = ["--sf", 8, "--implicit", 3, "--cr", 8, "--no-crc", "--ldro", "on", "--json"]
+    frame = json.loads(command("lora", path, *options).stdout)
+    assert (frame["payload"], frame["crc_ok"]) == (b"abc".hex(), None)
+
+
+def test_lora_says_what_to_try(tmp_path):
+    path = save_lora(tmp_path / "a_500k.cf32", b"abc")
+    run = command("lora", path, "--sf", 8, "--invert-iq", "--json")
+    assert run.stdout == b"" and b"no frames found" in run.stderr
+    assert "use SF7 to SF12" in refusal("lora", path, "--sf", 6)

@@ -1,0 +1,108 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Off-air captures, against the figures in the README that comes with them."""
+
+import json
+import re
+
+import numpy as np
+import pytest
+import soundfile
+from gnuradio.differentiator import design, fm_demod_cf
+from scipy import signal
+
+from support.command import command
+from support.flow import run
+
+VOICE = "nbfm_voice_144.47M_280k.cu8"
+DISCRIMINATORS = pytest.mark.parametrize(
+    "taps, method",
+    [
+        (design.first_difference(), "phase"),
+        (design.lyons(7), "phase"),
+        (design.equiripple(15, 0.25), "iq"),
+    ],
+    ids=["drop-in", "phase", "iq"],
+)
+
+
+def read_cu8(path):
+    return (np.fromfile(path, np.uint8) - 127.5).view(complex)
+
+
+def frequency(samples, rate, cutoff, taps, method):
+    """In Hz, with the delays taken out."""
+    in_band = signal.fftconvolve(samples, signal.firwin(201, cutoff, fs=rate), "same")
+    block = fm_demod_cf(taps, rate / (2 * np.pi), method)
+    return run(block, in_band.astype(np.complex64))[int(taps.delay) :]
+
+
+@DISCRIMINATORS
+def test_voice(recordings, taps, method):
+    samples, rate = read_cu8(recordings / VOICE), 280e3
+    tuned = samples * np.exp(-2j * np.pi * 30e3 / rate * np.arange(len(samples)))
+    hertz = frequency(tuned, rate, 8e3, taps, method)
+    quiet = np.flatnonzero(
+        np.abs(hertz[: len(hertz) // 1400 * 1400].reshape(-1, 1400)).max(axis=1) < 1e3
+    )
+    assert quiet[[0, -1]] / 200 == pytest.approx([0.93, 4.52], abs=0.015)
+    on = hertz[int(0.95 * rate) : int(4.5 * rate)]
+    assert 30e3 + np.mean(on) == pytest.approx(30_271, abs=5)
+    assert np.percentile(np.abs(on - np.mean(on)), 99.9) == pytest.approx(3.0e3, abs=150)
+
+
+@DISCRIMINATORS
+@pytest.mark.parametrize(
+    "start, seconds, tones",
+    [(0.2392, 6.9e-3, [-60.8e3, 37.7e3]), (0.4556, 14.7e-3, [-58.2e3, 33.2e3])],
+)
+def test_fsk_bursts(recordings, taps, method, start, seconds, tones):
+    samples, rate = read_cu8(recordings / "rtlsdr_868.950M_1M6_samples2.cu8"), 1.6e6
+    burst = samples[int((start + 2e-4) * rate) : int((start + seconds - 2e-4) * rate)]
+    hertz = np.convolve(frequency(burst, rate, 160e3, taps, method), np.ones(8) / 8, "valid")
+    high = hertz > np.mean(hertz)
+    assert [np.median(hertz[~high]), np.median(hertz[high])] == pytest.approx(tones, abs=1e3)
+
+
+@DISCRIMINATORS
+def test_all_76_dmr_sync_words(recordings, taps, method):
+    samples = np.fromfile(recordings / "dmr_tier3_control_48k.sigmf-data", np.complex64)
+    # A root-raised-cosine filter of roll-off 0.2, at 10 samples a symbol.
+    spectrum = np.cos(np.pi / 2 * np.clip((np.fft.rfftfreq(1024, 1 / 10) - 0.4) / 0.2, 0, 1))
+    matched = np.roll(np.fft.irfft(spectrum), 80)[:161]
+    hertz = np.convolve(
+        frequency(samples, 48e3, 7e3, taps, method), matched / matched.sum(), "same"
+    )
+    sync = np.array([{1: 1, 3: -1}[0xDFF57D75DF5D >> shift & 3] for shift in range(46, -2, -2)])
+    symbols = np.lib.stride_tricks.sliding_window_view(hertz - np.mean(hertz), 231)[:, ::10]
+    exact = np.all(symbols * sync > 1300, axis=1)  # beyond the inner levels, on the right side
+    places, _ = signal.find_peaks(exact * (symbols @ sync), distance=100)
+    assert len(places) == 76
+    assert np.diff(places) / 48 == pytest.approx(30.0, abs=0.05)
+    # The best instant falls between samples: the top of a parabola through three of them.
+    before, at, after = (symbols[places + step] @ sync / 24 for step in (-1, 0, 1))
+    deviations = at + (after - before) ** 2 / (8 * (2 * at - before - after))
+    # The README does not give its estimator. With this one, the stock block gives 1,906 Hz.
+    assert np.mean(deviations) == pytest.approx(1933, rel=0.02)
+
+
+def test_the_fm_command_writes_speech_where_the_carrier_is_on(recordings, tmp_path):
+    command(
+        "fm", recordings / VOICE, "--mode", "nbfm", "--offset", "30271", "-o", tmp_path / "a.wav"
+    )
+    audio, rate = soundfile.read(tmp_path / "a.wav")
+    sounding = np.flatnonzero(np.abs(audio) > 1e-3) / rate
+    assert sounding[[0, -1]] == pytest.approx([0.93, 4.52], abs=0.04)
+    freqs, power = signal.welch(audio[rate : 4 * rate], rate, nperseg=2048)
+    assert power[(freqs > 250) & (freqs < 3500)].sum() > 0.9 * power.sum()
+    syllables = audio[rate : 4 * rate].reshape(-1, 2400).std(axis=1)
+    assert syllables.max() > 0.1 > 10 * syllables.min()
+
+
+@pytest.mark.parametrize("detector", ["derivative", "dechirp"])
+def test_the_lora_command_decodes_a_real_radio(recordings, detector):
+    path = recordings / "lora_sf11_bw500_433.014M_2400k.cu8"
+    options = ["--sf", 11, "--bw", "500k", "--sync-word", "0x13", "--detector", detector, "--json"]
+    (frame,) = map(json.loads, command("lora", path, *options).stdout.splitlines())
+    payload = "".join(re.findall(r"^[0-9a-f]{64}$", (recordings / "README.md").read_text(), re.M))
+    assert len(payload) == 256
+    assert [frame[key] for key in ("payload", "crc_ok", "cr", "ldro")] == [payload, True, 5, True]

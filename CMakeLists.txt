@@ -1,6 +1,9 @@
 cmake_minimum_required(VERSION 3.25)
+
+file(STRINGS pyproject.toml version_line REGEX "^version = ")
+string(REGEX MATCH "[0-9.]+" version "${version_line}")
 project(gr-differentiator
-    VERSION 1.0.0
+    VERSION ${version}
     DESCRIPTION "Differentiator blocks, and FM and LoRa receivers, for GNU Radio"
     LANGUAGES C CXX)
 
@@ -20,3 +23,19 @@ include(cmake/InstallDirs.cmake)
 
 add_subdirectory(lib)
 add_subdirectory(python)
+add_subdirectory(grc)
+install(DIRECTORY examples/ DESTINATION ${EXAMPLES_DIR} PATTERN __pycache__ EXCLUDE)
+
+if(BUILD_TESTING)
+    enable_testing()
+    add_subdirectory(tests/kernels)
+endif()
+if(BUILD_BENCHMARKS)
+    add_subdirectory(benchmarks)
+endif()
+
+if(NOT SKBUILD)
+    include(cmake/Export.cmake)
+    include(cmake/Package.cmake)
+    include(cmake/AfterInstall.cmake)
+endif()

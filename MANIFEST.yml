@@ -1,0 +1,26 @@
+title: gr-differentiator
+brief: Fast, correct differentiator blocks, with FM and LoRa receivers built on them
+tags:
+  - differentiator
+  - filter design
+  - FM
+  - LoRa
+  - SIMD
+author:
+  - The gr-differentiator developers
+copyright_owner:
+  - The gr-differentiator developers
+license: GPL-3.0-or-later
+gr_supported_version:
+  - '3.10'
+dependencies:
+  - Highway
+  - NumPy
+  - SciPy
+  - Matplotlib
+  - python-soundfile
+  - tqdm
+description: |-
+  Every classic differentiator family as vectorised C++ blocks and readable Python ones, right in
+  sign, scale and delay. It includes an FM discriminator, broadcast and narrowband FM receivers,
+  a LoRa transmitter and receiver, a source for SDR recordings, and a command line.

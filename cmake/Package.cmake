@@ -1,0 +1,21 @@
+# A Debian package: cpack --config build/CPackConfig.cmake
+install(FILES README.md MANIFEST.yml LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_STRIP_FILES ON)
+set(CPACK_PACKAGE_CONTACT "The gr-differentiator developers")
+set(CPACK_PACKAGE_DESCRIPTION
+    "Every classic differentiator family as vectorised GNU Radio blocks,\nwith FM and LoRa receivers and a command line.")
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION hamradio)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${CMAKE_CURRENT_LIST_DIR}/prerm)
+
+# The compiled module serves one Python version.
+math(EXPR next_python "${Python_VERSION_MINOR} + 1")
+string(JOIN ", " CPACK_DEBIAN_PACKAGE_DEPENDS
+    "gnuradio (>= 3.10)" "python3 (>= 3.${Python_VERSION_MINOR}~)" "python3 (<< 3.${next_python})"
+    python3-matplotlib python3-numpy python3-scipy python3-soundfile python3-tqdm)
+
+include(CPack)

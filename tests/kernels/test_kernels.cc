@@ -1,0 +1,240 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Each kernel against its definition in double precision, on every target, with no scheduler.
+// Buffers are exactly as long as they need to be, so that AddressSanitizer sees any overreach.
+#define DOCTEST_CONFIG_IMPLEMENT_WITH_MAIN
+#include <doctest/doctest.h>
+
+#include "kernels/chirp_fit.h"
+#include "kernels/discriminator.h"
+#include "kernels/fft_rows.h"
+#include "kernels/recursive.h"
+#include "kernels/shift_add.h"
+
+#include <hwy/highway.h>
+
+#include <random>
+
+using namespace gr::differentiator::kernel;
+using exact = std::complex<double>;
+
+namespace {
+
+std::mt19937 generator;
+
+template <class T>
+std::vector<T> noise(size_t count)
+{
+    std::vector<T> values(count);
+    std::normal_distribution<float> normal;
+    std::generate_n(reinterpret_cast<float*>(values.data()), count * sizeof(T) / sizeof(float),
+                    [&] { return normal(generator); });
+    return values;
+}
+
+// Every `gap`-th pair is zero.
+std::vector<float> random_taps(size_t length, size_t gap = 9999)
+{
+    std::vector<float> taps(length), half = noise<float>(length / 2);
+    for (size_t k = 0; k < half.size(); ++k) {
+        taps[k] = (k + 1) % gap ? half[k] / std::sqrt(length) : 0;
+        taps[length - 1 - k] = -taps[k];
+    }
+    return taps;
+}
+
+template <class Tap, class T>
+exact convolve(const std::vector<Tap>& taps, const std::vector<T>& window, size_t output)
+{
+    exact sum;
+    for (size_t k = 0; k < taps.size(); ++k)
+        sum += static_cast<double>(taps[k]) * exact(window[output + taps.size() - 1 - k]);
+    return sum;
+}
+
+// A NaN counts as the worst error.
+template <class T, class Expected>
+double worst_error(const std::vector<T>& actual, const Expected& expected)
+{
+    double worst = 0;
+    for (size_t n = 0; n < actual.size(); ++n) {
+        const double error = std::abs(exact(actual[n]) - exact(expected(n)));
+        worst = std::isnan(error) ? HUGE_VAL : std::max(worst, error);
+    }
+    return worst;
+}
+
+template <class Test>
+void on_every_target(const Test& test)
+{
+    for (const int64_t target : hwy::SupportedAndGeneratedTargets()) {
+        INFO(std::string(hwy::TargetName(target)));
+        hwy::SetSupportedTargetsForTest(target);
+        test();
+    }
+    hwy::SetSupportedTargetsForTest(0);
+}
+
+template <class T>
+void check_fir(const std::vector<float>& taps, const std::vector<size_t>& counts)
+{
+    fir<T> kernel(taps);
+    for (const size_t count : counts) {
+        INFO(taps.size(), " taps, ", count, " outputs");
+        const auto window = noise<T>(count + taps.size() - 1);
+        std::vector<T> out(count);
+        kernel.run(window.data(), out.data(), count, 2);
+        REQUIRE(worst_error(out, [&](size_t n) { return 2.0 * convolve(taps, window, n); }) < 3e-5);
+    }
+}
+
+std::vector<size_t> every_tail()
+{
+    std::vector<size_t> counts{255, 256, 257, 300};
+    for (size_t count = 0; count < 34; ++count)
+        counts.push_back(count);
+    return counts;
+}
+
+} // namespace
+
+TEST_CASE("the processor has a vector target")
+{
+    CHECK(hwy::SupportedAndGeneratedTargets().front() < HWY_EMU128);
+}
+
+TEST_CASE_TEMPLATE("direct FIR at every length and tail", T, float, gr_complex)
+{
+    on_every_target([] {
+        for (size_t length = 2; length <= 70; ++length) {
+            check_fir<T>(random_taps(length), every_tail());
+            check_fir<T>(random_taps(length, 1 + length % 3), {1, 300});
+        }
+    });
+}
+
+TEST_CASE_TEMPLATE("FIR around fast convolution's block sizes", T, float, gr_complex)
+{
+    for (const size_t length : {128, 255, 513}) {
+        const auto taps = random_taps(length);
+        const size_t block = fir<T>(taps).granule();
+        check_fir<T>(taps, {1, 99, block / 3, block - 1, block, block + 1, 2 * block + 401});
+    }
+    check_fir<T>(random_taps(4095), {1, 1001});
+}
+
+TEST_CASE("both discriminators")
+{
+    on_every_target([] {
+        for (const size_t length : {3, 5, 15, 49}) {
+            const auto taps = random_taps(length);
+            for (const size_t count : {1, 7, 16, 33, 1500}) {
+                const auto window = noise<gr_complex>(count + length - 1);
+                std::vector<double> phase(window.size());
+                for (size_t n = 1; n < window.size(); ++n)
+                    phase[n] = phase[n - 1] + std::arg(exact(window[n]) / exact(window[n - 1]));
+                std::vector<float> out(count);
+                phase_discriminator(taps).run(window.data(), out.data(), count, 1);
+                REQUIRE(worst_error(out, [&](size_t n) { return convolve(taps, phase, n); }) <
+                        1e-5);
+                iq_discriminator(taps).run(window.data(), out.data(), count, 1);
+                REQUIRE(
+                    worst_error(out, [&](size_t n) {
+                        return (convolve(taps, window, n) / exact(window[n + length / 2])).imag();
+                    }) < 1e-4);
+            }
+        }
+    });
+}
+
+TEST_CASE("the arctangent, at any amplitude")
+{
+    on_every_target([] {
+        for (const float amplitude : {1e-9f, 1.0f, 1e9f}) {
+            std::vector<gr_complex> window;
+            for (const float angle : noise<float>(20001))
+                window.push_back(std::polar(amplitude, 9 * angle));
+            std::vector<float> out(window.size() - 1);
+            phase_discriminator({1, -1}).run(window.data(), out.data(), out.size(), 1);
+            REQUIRE(worst_error(out, [&](size_t n) {
+                        return std::arg(exact(window[n + 1]) / exact(window[n]));
+                    }) < 2e-6);
+        }
+    });
+}
+
+TEST_CASE_TEMPLATE("recursive filters of every order", T, float, gr_complex)
+{
+    on_every_target([] {
+        for (size_t order = 0; order <= recursive<T>::max_order; ++order) {
+            const std::vector<double> b{1, 0.5, -1.5};
+            std::vector<double> a{2};
+            for (size_t k = 1; k <= order; ++k)
+                a.push_back(std::cos(k) / order);
+            const auto window = noise<T>(600 + b.size() - 1);
+            std::vector<exact> expected(600);
+            for (size_t n = 0; n < expected.size(); ++n) {
+                expected[n] = convolve(b, window, n) / a[0];
+                for (size_t k = 1; k <= std::min(order, n); ++k)
+                    expected[n] -= a[k] / a[0] * expected[n - k];
+            }
+            recursive<T> kernel(b, a);
+            std::vector<T> out(600);
+            kernel.run(window.data(), out.data(), 7, 1);
+            kernel.run(window.data() + 7, out.data() + 7, 593, 1);
+            REQUIRE(worst_error(out, [&](size_t n) { return expected[n]; }) < 1e-6);
+        }
+    });
+}
+
+TEST_CASE("shift and add is exact")
+{
+    on_every_target([] {
+        const std::vector<int> taps{-6, 31, 21845, 0, -21845, -31, 6};
+        for (const size_t count : every_tail()) {
+            std::vector<int16_t> window(count + taps.size() - 1);
+            for (int16_t& sample : window)
+                sample = generator() % 3 ? (generator() % 2 ? 32767 : -32768) : generator();
+            std::vector<int32_t> out(count);
+            shift_add(taps).run(window.data(), out.data(), count);
+            REQUIRE(worst_error(out, [&](size_t n) { return convolve(taps, window, n); }) == 0);
+        }
+    });
+}
+
+TEST_CASE("denormals are flushed inside a kernel, and only there")
+{
+    const std::vector<float> window{0, 1e-40f};
+    float out = 1;
+    fir<float>({1, -1}).run(window.data(), &out, 1, 1);
+    CHECK(out == 0);
+    volatile float faint = window[1];
+    CHECK(faint * 2 > 0);
+}
+
+TEST_CASE("fft_rows finds a tone in each row")
+{
+    std::vector<gr_complex> in(2 * 64), out(in.size());
+    for (size_t n = 0; n < in.size(); ++n)
+        in[n] = std::polar(1.0, 2 * M_PI * (n < 64 ? 3 : 9) * n / 64);
+    fft_rows(in.data(), out.data(), 2, 64, false);
+    CHECK(worst_error(out, [](size_t k) { return k == 3 || k == 64 + 9 ? 64.0 : 0.0; }) < 1e-4);
+}
+
+TEST_CASE("the chirp fit tells lateness from carrier offset")
+{
+    constexpr size_t chips = 256;
+    constexpr double late = 0.06, high = -0.04;
+    const auto turns = [](double t) { return t * (t / chips - 1) / 2; };
+    std::vector<gr_complex> chirp(chips), rows(2 * chips);
+    for (size_t n = 0; n < chips; ++n) {
+        chirp[n] = std::polar(1.0, 2 * M_PI * turns(n));
+        rows[n] = std::polar(1.0, 2 * M_PI * (high * n / chips + turns(n - late)));
+        rows[chips + n] = std::polar(1.0, 2 * M_PI * (high * n / chips - turns(n - late)));
+    }
+    chirp_fit fit(chirp.data(), chips, 0);
+    const double times[] = {-1, 0};
+    const int64_t symbols[] = {0, -1};
+    fit.learn(rows.data(), times, symbols, 2);
+    CHECK(std::abs(fit.state()[0] - late) < 0.005);
+    CHECK(std::abs(fit.state()[2] - high) < 0.005);
+}

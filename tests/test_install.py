@@ -1,0 +1,124 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Each way of installing that leaves the system alone. scripts/test-debian covers the rest."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from support.signals import fm_of_tones
+
+SOURCE = Path(__file__).parent.parent
+BUILD = SOURCE / "build"
+
+# Installs from one build folder share its manifest, so they must not run at the same time.
+pytestmark = [pytest.mark.xdist_group("install"), pytest.mark.timeout(900)]
+
+
+@pytest.fixture
+def shell(tmp_path):
+    """Runs commands as a new user would: elsewhere, with none of our variables."""
+    ours = ("PYTHONPATH", "GRC_BLOCKS_PATH", "LD_LIBRARY_PATH")
+    environment = {name: value for name, value in os.environ.items() if name not in ours}
+    environment |= {"HOME": str(tmp_path / "home"), "PATH": "/usr/bin:/bin"}
+    (tmp_path / "home").mkdir()
+    fm_of_tones([], 48e3, 0.1, offset=1234).tofile(tmp_path / "tone_48k.cf32")
+
+    def run(script, status=0):
+        done = subprocess.run(
+            ["bash", "-ec", script], cwd=tmp_path, env=environment, capture_output=True, text=True
+        )
+        assert done.returncode == status, done.stdout + done.stderr
+        return done.stdout + done.stderr
+
+    return run
+
+
+def check_demodulates(shell, tmp_path, program):
+    shell(f"{program} fm tone_48k.cf32 --mode raw -o hertz")
+    np.testing.assert_allclose(np.fromfile(tmp_path / "hertz", np.float32)[1:], 1234, atol=0.1)
+
+
+def check_link_grc(shell, program):
+    assert "link-grc" in shell(f"{program} doctor", status=1)
+    shell(f"{program} link-grc && {program} doctor")
+    shell(f"grcc {SOURCE}/examples/lora_recording.grc")
+    assert "(crc_ok . #t)" in shell("/usr/bin/python3 lora_recording.py")
+    shell(f"{program} link-grc --undo")
+    shell("/usr/bin/python3 -c 'import gnuradio.differentiator'", status=1)
+
+
+def test_a_private_prefix_can_be_used_moved_and_uninstalled(shell, tmp_path):
+    printed = shell(f"cmake --install {BUILD} --prefix '{tmp_path}/my prefix'")
+    exports = "\n".join(re.findall(r"^ +(export .*)", printed, re.M))
+    check_demodulates(shell, tmp_path, f"{exports}\ngr_differentiator doctor\ngr_differentiator")
+    shell("mv 'my prefix' moved")
+    check_demodulates(shell, tmp_path, "moved/bin/gr_differentiator")
+    check_link_grc(shell, "moved/bin/gr_differentiator")
+    shell(f"mv moved 'my prefix' && cmake --build {BUILD} --target uninstall")
+    left = [
+        path
+        for path in (tmp_path / "my prefix").rglob("*")
+        if not path.is_dir() or "differentiator" in path.name
+    ]
+    assert left == []
+
+
+def test_the_doctor_explains_an_abi_mismatch(shell, tmp_path):
+    shell(f"cmake --install {BUILD} --prefix {tmp_path}/p")
+    (module,) = (tmp_path / "p").rglob("_native*.so")
+    module.write_bytes(module.read_bytes().replace(b"internals_v", b"internals_w"))
+    assert re.search(
+        r"unknown base type.*run gr_differentiator doctor",
+        shell("p/bin/gr_differentiator compare", 1),
+    )
+    assert re.search(
+        r"FAIL ABI: .*\n +To mend it: .*pybind11", shell("p/bin/gr_differentiator doctor", 1)
+    )
+
+
+def test_cmake_passes_over_a_python_without_gnu_radio(shell):
+    shell("/usr/bin/python3 -m venv --without-pip bare")
+    printed = shell(f"PATH=$PWD/bare/bin:$PATH cmake -S {SOURCE} -B b && cat b/CMakeCache.txt")
+    assert (
+        "Found Python: /usr/bin/python3" in printed and "CMAKE_BUILD_TYPE:STRING=Release" in printed
+    )
+
+
+def test_a_cpp_program_finds_the_package(shell, tmp_path):
+    shell(f"cmake --install {BUILD} --prefix {tmp_path}/p")
+    shell("cmake -S p/share/gnuradio/examples/differentiator/cpp -B b -DCMAKE_PREFIX_PATH=$PWD/p")
+    assert shell("cmake --build b >/dev/null && b/measure_frequency").endswith("1234.0 Hz\n")
+
+
+def test_the_debian_package(shell, tmp_path):
+    shell(f"cpack --config {BUILD}/CPackConfig.cmake -B . && dpkg-deb --extract *.deb root")
+    depends = shell("dpkg-deb --field *.deb Depends")
+    assert all(name in depends for name in ("libhwy1", "libgnuradio-runtime", "python3-soundfile"))
+    assert [path.name for path in (tmp_path / "root").iterdir()] == ["usr"]
+    check_demodulates(shell, tmp_path, "root/usr/bin/gr_differentiator")
+
+
+def test_a_wheel_in_a_venv(shell, tmp_path):
+    # With the caller's own settings, as pip may need them to reach its index.
+    shutil.copytree(SOURCE, tmp_path / "source", ignore=shutil.ignore_patterns("build*", ".*"))
+    wheel = [
+        sys.executable,
+        "-m",
+        "pip",
+        "wheel",
+        "--no-deps",
+        "--wheel-dir",
+        tmp_path,
+        tmp_path / "source",
+    ]
+    subprocess.run(wheel, check=True, env=os.environ | {"PYTHONPATH": ""})
+    shell("rm -r source && /usr/bin/python3 -m venv --system-site-packages venv")
+    shell("venv/bin/pip install --no-index *.whl")
+    check_demodulates(shell, tmp_path, "venv/bin/gr_differentiator")
+    check_link_grc(shell, "venv/bin/gr_differentiator")

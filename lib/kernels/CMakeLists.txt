@@ -9,4 +9,4 @@ target_compile_definitions(kernels PUBLIC
     "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 # -O3 in every build type: distributions' -O2 neither unrolls nor vectorises these loops.
 target_compile_options(kernels PRIVATE
-    $<$<NOT:$<CONFIG:Debug>>:-O3> -ffp-contract=fast -fopenmp-simd)
+    $<$<NOT:$<CONFIG:Debug>>:-O3> -ffp-contract=fast -fno-trapping-math -fopenmp-simd)

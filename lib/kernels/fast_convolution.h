@@ -28,12 +28,8 @@ public:
     bool run(const T* window, T* out, size_t count, float gain);
 
 private:
-    void load(const T* window, size_t count);
-    void store(T* out, size_t count, float gain);
-
     size_t d_reach;
-    gr::fft::fft_complex_fwd d_forward;
-    gr::fft::fft_complex_rev d_inverse;
+    gr::fft::fft_complex_fwd d_fft;
     volk::vector<gr_complex> d_spectrum;
 };
 

@@ -7,16 +7,22 @@
 
 namespace gr::differentiator::kernel {
 
+constexpr size_t largest_fft = 16384;
+
 template <class T>
 fir<T>::fir(const std::vector<float>& taps, symmetry mirror)
     : d_length(taps.size()), d_direct(taps, mirror, sizeof(T) / sizeof(float))
 {
-    // Four times the length is the best size for long calls; half of that serves short ones.
-    size_t size = 512;
-    while (size < 4 * d_length)
-        size *= 2;
     using transform = fast_convolution<T>;
-    if (transform::cost(size) < d_direct.cost() * transform::capacity(d_length, size)) {
+    const auto cost_per_output = [&](size_t size) {
+        return transform::cost(size) / transform::capacity(d_length, size);
+    };
+    // The best size for long calls. Half of it serves short ones.
+    size_t size = 512;
+    while (size < 2 * d_length ||
+           (size < largest_fft && cost_per_output(2 * size) < cost_per_output(size)))
+        size *= 2;
+    if (cost_per_output(size) < d_direct.cost()) {
         d_small.emplace(taps, size / 2);
         d_large.emplace(taps, size);
     }

@@ -83,18 +83,24 @@ void run_combs(const folded::plan& plan, const float* x, float* y, size_t count,
 
 constexpr size_t longest_stencil = 7;
 
-// The vector at x[Offset], in a window that ends with the vector at x[Last].
+// The vector at x[Offset], given those at x[0] and x[Last].
 template <size_t Offset, size_t Last, class D>
-HWY_INLINE hn::Vec<D> shifted(D d, const float* x)
+HWY_INLINE hn::Vec<D> between(D d, const float* x, hn::Vec<D> oldest, hn::Vec<D> newest)
 {
-#if HWY_TARGET <= HWY_AVX3 // each 64-byte load straddles two cache lines
-    constexpr size_t block = 4, low = Offset / block * block;
-    if constexpr (hn::MaxLanes(d) > block && low != Offset && low + block <= Last) {
-        return hn::CombineShiftRightLanes<Offset - low>(d, load_once(d, x + low + block),
-                                                        load_once(d, x + low));
+    if constexpr (Offset == 0 || Offset == Last)
+        return Offset == 0 ? oldest : newest;
+#if HWY_TARGET <= HWY_AVX3
+    // Each 64-byte load straddles two cache lines, and a shuffle is cheaper. Highway 1.0 has none
+    // that takes two whole vectors.
+    if constexpr (hn::MaxLanes(d) == 16) {
+        const hn::RebindToSigned<D> whole;
+        const auto index = hn::Iota(whole, Offset);
+        const auto in_newest = hn::Gt(index, hn::Set(whole, 15));
+        const auto skip = hn::IfThenElseZero(in_newest, hn::Set(whole, 16 - Last));
+        return {_mm512_permutex2var_ps(oldest.raw, hn::Add(index, skip).raw, newest.raw)};
     }
 #endif
-    return load_once(d, x + Offset);
+    return hn::LoadU(d, x + Offset);
 }
 
 template <size_t Length, size_t Channels, size_t... K>
@@ -103,10 +109,11 @@ void run_stencil(const folded::plan& plan, const float* x, float* y, size_t coun
     constexpr size_t last = (Length - 1) * Channels;
     const float weights[] = {plan.taps[K]...};
     for_each_vector<float>(count, [&](auto d, size_t i) HWY_ATTR {
+        const auto oldest = load_once(d, x + i), newest = load_once(d, x + i + last);
         auto sum = hn::Zero(d);
         ((sum = hn::MulAdd(hn::Set(d, weights[K]),
-                           hn::Sub(shifted<last - K * Channels, last>(d, x + i),
-                                   shifted<K * Channels, last>(d, x + i)),
+                           hn::Sub(between<last - K * Channels, last>(d, x + i, oldest, newest),
+                                   between<K * Channels, last>(d, x + i, oldest, newest)),
                            sum)),
          ...);
         hn::StoreU(hn::Mul(sum, hn::Set(d, gain)), d, y + i);

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <complex>
+#include <cstring>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/recursive.cc"
@@ -16,21 +17,38 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::differentiator::kernel::HWY_NAMESPACE {
 
-// Splits the feed-forward sums into their finite values and the rest (NaN, infinity or else 0).
+// `x` is the first output's newest sample.
+void convolve(const std::vector<double>& taps, size_t stride, const double* HWY_RESTRICT x,
+              double* HWY_RESTRICT y, size_t count)
+{
+    constexpr size_t tile = 32;
+    size_t i = 0;
+    for (; i + tile <= count; i += tile) {
+        double sums[tile] = {};
+        for (size_t k = 0; k < taps.size(); ++k) {
+            const double tap = taps[k], *older = x + i - k * stride;
+#pragma omp simd
+            for (size_t n = 0; n < tile; ++n)
+                sums[n] += tap * older[n];
+        }
+        std::memcpy(y + i, sums, sizeof sums);
+    }
+    for (; i < count; ++i) {
+        y[i] = 0;
+        for (size_t k = 0; k < taps.size(); ++k)
+            y[i] += taps[k] * *(x + i - k * stride);
+    }
+}
+
+// Splits the feed-forward sums into their finite values and the rest: NaN, or else 0.
 void feed_forward(const std::vector<double>& taps, size_t channels,
-                  const float* HWY_RESTRICT window, double* HWY_RESTRICT wide,
-                  double* HWY_RESTRICT sums, float* HWY_RESTRICT spoilt, size_t floats)
+                  const float* HWY_RESTRICT window, double* wide, double* sums,
+                  float* HWY_RESTRICT spoilt, size_t floats)
 {
     const size_t reach = (taps.size() - 1) * channels;
     for (size_t i = 0; i < reach + floats; ++i)
         wide[i] = window[i];
-    for (size_t i = 0; i < floats; ++i)
-        sums[i] = taps[0] * wide[reach + i];
-    for (size_t k = 1; k < taps.size(); ++k) {
-        const double tap = taps[k], *x = wide + reach - k * channels;
-        for (size_t i = 0; i < floats; ++i)
-            sums[i] += tap * x[i];
-    }
+    convolve(taps, channels, wide + reach, sums, floats);
     for (size_t i = 0; i < floats; ++i) {
         const double sum = sums[i];
         sums[i] = sum - sum == 0 ? sum : 0;
@@ -38,61 +56,39 @@ void feed_forward(const std::vector<double>& taps, size_t channels,
     }
 }
 
-// The newest output is used last, so that only one multiply-add waits for it.
-template <size_t Order, size_t Channels>
-void feed_back_order(const double* feedback, double* saved, double* HWY_RESTRICT y, size_t floats)
+// In place, on two interleaved chains whose past lies before y. An odd count spoils y[count].
+template <size_t Order>
+void feed_back_order(const double* feedback, double* y, size_t count)
 {
-    double a[Order], past[Order][Channels];
+    using both = double __attribute__((vector_size(2 * sizeof(double))));
+    both a[Order], past[Order];
     for (size_t k = 0; k < Order; ++k) {
-        a[k] = feedback[k];
-        for (size_t c = 0; c < Channels; ++c)
-            past[k][c] = saved[k * Channels + c];
+        a[k] = both{feedback[k], feedback[k]};
+        std::memcpy(&past[k], y - 2 * (k + 1), sizeof(both));
     }
-    for (size_t i = 0; i < floats; i += Channels) {
-        for (size_t c = 0; c < Channels; ++c) {
-            double sum = y[i + c];
+    for (size_t i = 0; i < count; i += 2) {
+        both sum{y[i], y[i + 1]};
+        // The newest output is used last, so that only one multiply-add waits for it.
 #pragma GCC unroll 16
-            for (size_t age = 1; age <= Order; ++age) {
-                const size_t k = Order - age;
-                sum -= a[k] * past[k][c];
-                past[k][c] = k > 0 ? past[k - 1][c] : sum;
-            }
-            y[i + c] = sum;
+        for (size_t step = 1; step <= Order; ++step) {
+            const size_t k = Order - step;
+            sum -= a[k] * past[k];
+            past[k] = k > 0 ? past[k - 1] : sum;
         }
-    }
-    for (size_t k = 0; k < Order; ++k)
-        for (size_t c = 0; c < Channels; ++c)
-            saved[k * Channels + c] = past[k][c];
-}
-
-template <size_t Channels>
-void feed_back_channels(const std::vector<double>& feedback, double* past, double* y, size_t floats)
-{
-    switch (feedback.size()) {
-    case 2:
-        return feed_back_order<2, Channels>(feedback.data(), past, y, floats);
-    case 4:
-        return feed_back_order<4, Channels>(feedback.data(), past, y, floats);
-    case 6:
-        return feed_back_order<6, Channels>(feedback.data(), past, y, floats);
-    case 8:
-        return feed_back_order<8, Channels>(feedback.data(), past, y, floats);
-    default:
-        return feed_back_order<recursive<float>::max_order, Channels>(feedback.data(), past, y,
-                                                                      floats);
+        std::memcpy(y + i, &sum, sizeof sum);
     }
 }
 
 // `out` comes in holding what feed_forward set aside.
-void feed_back(const std::vector<double>& feedback, size_t channels, double* past,
-               double* HWY_RESTRICT sums, float* HWY_RESTRICT out, size_t floats, double gain)
+void feed_back(const std::vector<double>& feedback, double* HWY_RESTRICT y, float* HWY_RESTRICT out,
+               size_t floats, double gain)
 {
-    if (channels == 1)
-        feed_back_channels<1>(feedback, past, sums, floats);
-    else
-        feed_back_channels<2>(feedback, past, sums, floats);
+    constexpr decltype(&feed_back_order<2>) by_sections[] = {
+        feed_back_order<2>, feed_back_order<4>, feed_back_order<6>, feed_back_order<8>,
+        feed_back_order<recursive<float>::max_order>};
+    by_sections[std::min<size_t>(feedback.size() / 2 - 1, 4)](feedback.data(), y, floats);
     for (size_t i = 0; i < floats; ++i)
-        out[i] += static_cast<float>(gain * sums[i]);
+        out[i] += static_cast<float>(gain * y[i]);
 }
 
 } // namespace gr::differentiator::kernel::HWY_NAMESPACE
@@ -101,42 +97,59 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::differentiator::kernel {
 
+HWY_EXPORT(convolve);
 HWY_EXPORT(feed_forward);
 HWY_EXPORT(feed_back);
 
 template <class T>
 recursive<T>::recursive(const std::vector<double>& taps, const std::vector<double>& feedback_taps)
-    : d_taps(taps),
-      d_feedback(feedback_taps.begin() + 1, feedback_taps.end()),
-      d_input((taps.size() - 1 + chunk) * channels)
+    : d_taps(taps), d_input((taps.size() - 1 + chunk) * channels)
 {
-    for (double& tap : d_taps)
-        tap /= feedback_taps[0];
-    for (double& tap : d_feedback)
-        tap /= feedback_taps[0];
+    std::vector<double> a = feedback_taps;
+    for (auto* side : {&d_taps, &a})
+        for (double& tap : *side)
+            tap /= feedback_taps[0];
+    const size_t order = a.size() - 1;
+
     // Zeros pad the feedback to an order that has an unrolled loop.
-    const size_t sections = std::max<size_t>(1, (d_feedback.size() + 1) / 2);
+    const size_t sections = std::max<size_t>(1, (order + 1) / 2);
     d_feedback.resize(sections <= 4 ? 2 * sections : max_order);
+    if (channels == 2) {
+        d_splitter = {1};
+        std::copy(a.begin() + 1, a.end(), d_feedback.begin());
+        return;
+    }
+    for (size_t k = 0; k <= order; ++k)
+        d_splitter.push_back(k % 2 ? -a[k] : a[k]);
+    for (size_t lag = 1; lag <= order; ++lag) {
+        long double sum = 0; // the terms nearly cancel
+        for (size_t k = 2 * lag > order ? 2 * lag - order : 0; k <= std::min(order, 2 * lag); ++k)
+            sum += static_cast<long double>(a[k]) * d_splitter[2 * lag - k];
+        d_feedback[lag - 1] = sum;
+    }
 }
 
 template <class T>
 void recursive<T>::run(const T* window, T* out, size_t count, float gain)
 {
     const flush_denormals scope;
-    alignas(64) double sums[chunk * channels];
+    double *sums = &d_sums[past], *outputs = &d_outputs[past];
     for (size_t done = 0; done < count; done += chunk) {
         const size_t floats = std::min(chunk, count - done) * channels;
         const float* x = reinterpret_cast<const float*>(window + done);
         float* y = reinterpret_cast<float*>(out + done);
         HWY_DYNAMIC_DISPATCH(feed_forward)(d_taps, channels, x, d_input.data(), sums, y, floats);
-        HWY_DYNAMIC_DISPATCH(feed_back)(d_feedback, channels, d_past.data(), sums, y, floats, gain);
+        HWY_DYNAMIC_DISPATCH(convolve)(d_splitter, 1, sums, outputs, floats);
+        HWY_DYNAMIC_DISPATCH(feed_back)(d_feedback, outputs, y, floats, gain);
+        for (stage* values : {&d_sums, &d_outputs})
+            std::copy_n(values->begin() + floats, past, values->begin());
     }
 }
 
 template <class T>
 void recursive<T>::settle(const T* window, size_t count)
 {
-    d_past.fill(0);
+    d_sums = d_outputs = {};
     T unused[chunk];
     for (size_t done = 0; done < count; done += chunk)
         run(window + done, unused, std::min(chunk, count - done), 1);

@@ -9,6 +9,10 @@ namespace gr::differentiator::kernel {
 
 // A recursive filter in direct form I and double precision. T is float or gr_complex.
 //
+// Each output waits for the one before, so the feedback always runs two chains side by side: I and
+// Q, or the even and the odd samples of a float signal. The latter become independent once both
+// sides of B(z) / A(z) are multiplied by A(-z), since A(z) A(-z) has only even powers.
+//
 // A NaN or an infinity shows in the outputs whose window holds it, but never enters the feedback.
 template <class T>
 class recursive
@@ -30,10 +34,14 @@ public:
 private:
     static constexpr size_t chunk = 256;
     static constexpr size_t channels = sizeof(T) / sizeof(float);
+    static constexpr size_t past = 2 * max_order;
 
-    std::vector<double> d_taps, d_feedback;
+    // The end of the last chunk, and then this one.
+    using stage = std::array<double, past + chunk * channels>;
+
+    std::vector<double> d_taps, d_splitter, d_feedback;
     std::vector<double> d_input;
-    std::array<double, max_order * channels> d_past{}; // outputs, newest first
+    alignas(64) stage d_sums{}, d_outputs{};
 };
 
 } // namespace gr::differentiator::kernel

@@ -6,6 +6,7 @@ flags: [show_id, python, cpp]
 parameters:
 - <family_parameters>
 - {id: samp_rate, label: Sample Rate (Hz), dtype: real, default: samp_rate, hide: "${ 'none' if <uses_samp_rate> else 'all' }"}
+- {id: value, dtype: float_vector, hide: all} # GRC takes the C++ variable's type from this
 
 value: ${ differentiator.grc.variable_value(locals()) }
 
@@ -18,8 +19,7 @@ templates:
   - self.set_${id}(<design>.taps.tolist())
 
 cpp_templates:
-  declarations: std::vector<float> ${id};
-  var_make: this->${id} = <cpp_taps>;
+  var_make: ${id} = <cpp_taps>;
 
 documentation: |
   A list of FIR differentiator taps, per sample and in convolution order. It feeds the Custom Taps block, the FM Discriminator, or any stock FIR or FFT filter.

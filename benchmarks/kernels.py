@@ -1,0 +1,137 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The arithmetic alone, against the fastest peer at each point."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from gnuradio.differentiator import design
+from gnuradio.differentiator.design import Design
+
+from .contenders import kernel
+from .measure import against_goal, new_plot, race, save_plot, table
+
+TYPES = {"float": np.float32, "complex": np.complex64}
+FIR_PEERS = ["fir_filter", "fft_filter", "liquid firfilt", "liquid fftfilt", "lfilter"]
+IIR_PEERS = ["iir_filter", "liquid iirfilt", "lfilter"]
+FM_PEERS = ["quadrature_demod_cf", "liquid freqdem"]
+
+# Either side of a power of two is where FFT filters are at their best and their worst.
+LENGTHS = [
+    2,
+    3,
+    4,
+    5,
+    6,
+    7,
+    15,
+    31,
+    63,
+    95,
+    128,
+    129,
+    160,
+    257,
+    513,
+    1023,
+    1025,
+    1400,
+    2049,
+    2800,
+    4095,
+]
+_TOO_SLOW_TO_WAIT_FOR = 512  # taps, for the peers' direct forms
+
+
+def dense(length: int) -> Design:
+    """No tap that could be skipped."""
+    return design.savitzky_golay(length, 1)
+
+
+def times(ours: str, peers: list[str], chosen: Design, dtype: type) -> dict[str, float]:
+    return race({name: kernel(name, chosen, dtype) for name in [ours, *peers, "memcpy"]}, rounds=21)
+
+
+def row(label: str, seconds: dict[str, float], goal: float) -> list[object]:
+    ours, *peers, limit = seconds
+    best = min(peers, key=seconds.__getitem__)
+    speeds = [f"{1e-6 / seconds[name]:,.0f}" for name in (ours, best, limit)]
+    return [
+        label,
+        speeds[0],
+        best,
+        speeds[1],
+        *against_goal(seconds[best] / seconds[ours], goal),
+        speeds[2],
+    ]
+
+
+def fir_rows() -> Iterator[list[object]]:
+    figure, panels = new_plot(2)
+    for axes, (kind, dtype) in zip(panels, TYPES.items(), strict=True):
+        results = {}
+        for length in LENGTHS:
+            peers = [name for name in FIR_PEERS if length <= _TOO_SLOW_TO_WAIT_FOR or "fft" in name]
+            results[length] = times("fir", peers, dense(length), dtype)
+            goal = 30 if length <= 7 else 7 if length == 31 else 1
+            yield row(f"FIR, {length} taps, {kind}", results[length], goal)
+        for name in results[2]:
+            speeds = {length: 1e-6 / each[name] for length, each in results.items() if name in each}
+            style = {"fir": "k.-", "memcpy": "k:"}.get(name, ".-")
+            axes.loglog(
+                speeds.keys(), speeds.values(), style, label="ours" if name == "fir" else name
+            )
+        axes.set(title=f"FIR kernels, {kind}", xlabel="Taps")
+    panels[0].set_ylabel("Million samples a second")
+    save_plot(figure, "kernels.png")
+
+
+def other_rows() -> Iterator[list[object]]:
+    for method, length, goal in ("phase", 15, 4), ("iq", 5, 10):
+        yield row(
+            f"FM {method}, {length} taps",
+            times(method, FM_PEERS, dense(length), np.complex64),
+            goal,
+        )
+    for kind, dtype in TYPES.items():
+        for sections in 1, 2, 3:
+            seconds = times("iir", IIR_PEERS, design.recursive(sections), dtype)
+            yield row(f"Recursive, order {2 * sections}, {kind}", seconds, 2)
+
+
+def special_inputs() -> Iterator[list[object]]:
+    cases = [
+        ("fir", dense(31)),
+        ("fir", dense(1023)),
+        ("iir", design.recursive(2)),
+        ("phase", dense(15)),
+        ("iq", dense(5)),
+    ]
+    for name, chosen in cases:
+        levels = {"noise": 1.0, "denormals": 1e-40, "denormal products": 1e-20}
+        seconds = race(
+            {level: kernel(name, chosen, np.complex64, size) for level, size in levels.items()}, 21
+        )
+        slowest = max(seconds["denormals"], seconds["denormal products"])
+        yield [
+            f"{name}, {len(chosen.taps)} taps: denormals, against noise",
+            f"{slowest / seconds['noise']:.2f}",
+        ]
+    sparse = Design(dense(63).taps * (np.arange(63) % 2 == 0))
+    seconds = race(
+        {
+            name: kernel("fir", each, np.complex64)
+            for name, each in [("sparse", sparse), ("dense", dense(63))]
+        },
+        21,
+    )
+    yield [
+        "fir, 63 taps: every other one zero, against none",
+        f"{seconds['sparse'] / seconds['dense']:.2f}",
+    ]
+
+
+def main() -> None:
+    heads = ["Kernel", "Ours (MS/s)", "Fastest peer", "Its MS/s", "Ratio", "Goal", "memcpy (MS/s)"]
+    table("FM and recursive kernels", heads, other_rows())
+    table("Special inputs", ["Case", "Time taken"], special_inputs())
+    table("FIR kernels", heads, fir_rows())

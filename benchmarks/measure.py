@@ -1,0 +1,58 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Timing and reporting."""
+
+import statistics
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from gnuradio import gr
+from matplotlib.figure import Figure
+
+OUTPUT = Path("build/benchmarks")
+
+# Does its work once, and returns how many samples, or other units, that was.
+Work = Callable[[], float]
+
+
+def race(contenders: Mapping[str, Work], rounds: int) -> dict[str, float]:
+    """Median seconds for each unit. They take turns, so a busy spell slows them all alike."""
+    times: dict[str, list[float]] = {name: [] for name in contenders}
+    for _ in range(1 + rounds):
+        for name, work in contenders.items():
+            start = time.perf_counter()
+            units = work()
+            times[name].append((time.perf_counter() - start) / units)
+    return {name: statistics.median(each[1:]) for name, each in times.items()}
+
+
+def run_promptly(top: Any) -> None:
+    """top.run() only looks ten times a second to see whether it has ended."""
+    top.start()
+    gr.top_block_wait_unlocked(top._impl)
+
+
+def against_goal(ratio: float, goal: float | None) -> list[str]:
+    """Two cells: the ratio, and the goal."""
+    verdict = "" if goal is None else f"{goal:g}x{'' if ratio >= goal else ', MISSED'}"
+    return [f"{ratio:.1f}x", verdict]
+
+
+def table(title: str, heads: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    print(f"\n## {title}\n\n| {' | '.join(heads)} |\n|{'---|' * len(heads)}")
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)
+
+
+def new_plot(columns: int) -> tuple[Figure, Any]:
+    figure = Figure(figsize=(10, 4), layout="constrained")
+    return figure, figure.subplots(1, columns, sharey=True)
+
+
+def save_plot(figure: Figure, name: str) -> None:
+    for axes in figure.axes:
+        axes.grid(alpha=0.3)
+    figure.axes[0].legend(fontsize="small")
+    figure.savefig(OUTPUT / name)
+    print(f"\nWrote {OUTPUT / name}")

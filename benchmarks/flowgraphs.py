@@ -24,7 +24,7 @@ def rows(buffers: tuple[int, int], samples: int) -> Iterator[list[object]]:
     for label, ours, peers, length, dtype, goal in CASES:
         names = [ours, *peers, "copy"]
         seconds = race(
-            {name: flowgraph(name, dense(length), dtype, samples, buffers) for name in names}, 7
+            {name: flowgraph(name, dense(length), dtype, samples, buffers) for name in names}, 11
         )
         best = min(seconds[name] for name in peers)
         speeds = [f"{1e-6 / each:,.0f}" for each in (seconds[ours], best, seconds["copy"])]

@@ -24,14 +24,15 @@ void convolve(const std::vector<double>& taps, size_t stride, const double* HWY_
     constexpr size_t tile = 32;
     size_t i = 0;
     for (; i + tile <= count; i += tile) {
-        double sums[tile] = {};
-        for (size_t k = 0; k < taps.size(); ++k) {
+        double* sums = y + i;
+        for (size_t n = 0; n < tile; ++n)
+            sums[n] = taps[0] * x[i + n];
+        for (size_t k = 1; k < taps.size(); ++k) {
             const double tap = taps[k], *older = x + i - k * stride;
 #pragma omp simd
             for (size_t n = 0; n < tile; ++n)
                 sums[n] += tap * older[n];
         }
-        std::memcpy(y + i, sums, sizeof sums);
     }
     for (; i < count; ++i) {
         y[i] = 0;

@@ -4,6 +4,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import soundfile
@@ -20,7 +21,7 @@ _MOST_POINTS = 4000
 class Writer(PythonBlock):
     """Hands float samples to `write`, with a column for each channel."""
 
-    def __init__(self, write: Callable[[Samples], object], channels: int) -> None:
+    def __init__(self, write: Callable[[Any], object], channels: int) -> None:
         super().__init__("writer", inputs=[np.float32] * channels)
         self._write = write
 
@@ -53,7 +54,9 @@ class Spectrum(PythonBlock):
         self._total, self._segments = np.zeros(_SEGMENT), 0
 
     def work(self, input_items: list[Samples], output_items: list[Samples]) -> int:
-        segments, self._left_over = _in_rows(self._left_over, input_items[0], _SEGMENT)
+        samples = np.r_[self._left_over, input_items[0]]
+        whole, self._left_over = np.split(samples, [len(samples) // _SEGMENT * _SEGMENT])
+        segments = whole.reshape(-1, _SEGMENT)
         self._total += np.sum(np.abs(np.fft.fft(segments * self._window)) ** 2, axis=0)
         self._segments += len(segments)
         return len(input_items[0])
@@ -90,10 +93,3 @@ class Envelope(PythonBlock):
             self.step *= 2
         self._filled = (self.nitems_read(0) + count) % self.step
         return count
-
-
-def _in_rows(left_over: Samples, samples: Samples, length: int) -> tuple[Samples, Samples]:
-    whole, rest = np.split(
-        np.r_[left_over, samples], [(len(left_over) + len(samples)) // length * length]
-    )
-    return whole.reshape(-1, length), rest

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike, NDArray
 
 from .checks import positive
@@ -90,7 +91,7 @@ class Design:
     def response(self, freqs: ArrayLike, samp_rate: float = 1.0) -> NDArray[np.complex128]:
         """The complex gain per sample, delay included, as `scipy.signal.freqz` gives it."""
         step = np.exp(-2j * np.pi * np.asarray(freqs, float) / positive("samp_rate", samp_rate))
-        return np.polyval(self.taps[::-1], step) / np.polyval(self.feedback_taps[::-1], step)
+        return polyval(step, self.taps) / polyval(step, self.feedback_taps)
 
     def error(self, freqs: ArrayLike, samp_rate: float = 1.0) -> Floats:
         """The relative error, |H| / w - 1."""

@@ -73,4 +73,4 @@ def _main_lobe(taper: Floats) -> float:
     spectrum = np.abs(np.fft.rfft(taper, 32 * len(taper)))
     past_a_null = (np.diff(spectrum) > 0) & (spectrum[:-1] < spectrum[0] / 4)
     null = np.pi * np.argmax(np.r_[past_a_null, True]) / (len(spectrum) - 1)
-    return float(max(null, 2 * np.pi / (len(taper) - 1)))
+    return max(float(null), 2 * np.pi / (len(taper) - 1))

@@ -18,7 +18,7 @@ from .settings import OVERSAMPLING
 from .tape import windows
 from .tracking import Symbols
 
-DEFAULT_TAPS = lyons(7)
+DEFAULT_TAPS: Taps = lyons(7)
 
 
 @dataclass(frozen=True)

@@ -77,7 +77,7 @@ def _find_down_chirps(tape: Tape, late: int, chips: int) -> Waiting[tuple[int, f
     place, column = np.unravel_index(np.argmax(pairs), pairs.shape)
     if not pairs[place, column] > _DOWN_CHIRP_THRESHOLD * power[place : place + 2].mean():
         return None
-    return int(starts[place]), (column - reach) / 4
+    return int(starts[place]), (int(column) - reach) / 4
 
 
 @cache

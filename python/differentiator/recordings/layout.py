@@ -40,6 +40,10 @@ class Layout:
     samp_rate: float | None = None
 
 
+def opener(path: Path) -> Callable[[], IO[bytes]]:
+    return lambda: path.open("rb")
+
+
 def span_within(file_size: int, start: int, promised: int, name: object) -> range:
     """The bytes that a header promises, or as many of them as the file has."""
     if start + promised > file_size:

@@ -3,13 +3,12 @@
 
 import math
 import tokenize
-from functools import partial
 from pathlib import Path
 
 from numpy.lib import format as npy_format
 
 from .encodings import interleaved
-from .layout import Layout, RecordingError, span_within
+from .layout import Layout, RecordingError, opener, span_within
 
 MAGIC = (b"\x93NUMPY",)
 
@@ -31,4 +30,4 @@ def layout(path: Path) -> Layout:
         )
     span = span_within(path.stat().st_size, start, count * dtype.itemsize, path)
     encoding = interleaved(dtype.name, f"{dtype.byteorder}f{dtype.itemsize // 2}")
-    return Layout(partial(path.open, "rb"), [path], [span], encoding)
+    return Layout(opener(path), [path], [span], encoding)

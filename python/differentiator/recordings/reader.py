@@ -8,7 +8,6 @@ import tarfile
 import zipfile
 import zlib
 from collections import deque
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +16,7 @@ from ..design.checks import positive
 from ..python_block import Samples
 from . import npy, sigmf, wav
 from .encodings import RAW, RAW_CHOICES, raw_encoding
-from .layout import Layout, RecordingError, warn
+from .layout import Layout, RecordingError, opener, warn
 from .names import rate_in_name
 
 _STANDARD_INPUT = "-"
@@ -40,6 +39,10 @@ class Recording:
         ended: Whether all of them have been read.
         files: The files that make up the recording.
     """
+
+    position: int
+    ended: bool
+    _partial_sample: bytes
 
     def __init__(
         self,
@@ -149,14 +152,14 @@ def recording_rate(path: str | os.PathLike[str], sample_format: str | None = Non
 
 def _find_layout(name: str | os.PathLike[str], is_raw: bool) -> Layout:
     if name == _STANDARD_INPUT:
-        return Layout(partial(open, 0, "rb", buffering=0, closefd=False), [], None)
+        return Layout(lambda: open(0, "rb", buffering=0, closefd=False), [], None)
     if name == "":
         raise RecordingError("no file is named; give the path of a recording")
     path = Path(name)
     size, suffix = path.stat().st_size, path.suffix.lower()
     by_suffix = RAW.get(suffix[1:])
     if path.is_fifo() or path.is_char_device():
-        return Layout(partial(path.open, "rb", buffering=0), [path], None, by_suffix)
+        return Layout(lambda: path.open("rb", buffering=0), [path], None, by_suffix)
     if path.name.lower().endswith(sigmf.ARCHIVES):
         return sigmf.archive_layout(path)
     # With the format given, the samples of a pair can do without their metadata.
@@ -172,7 +175,7 @@ def _find_layout(name: str | os.PathLike[str], is_raw: bool) -> Layout:
         return wav.layout(path)
     if magic.startswith(npy.MAGIC) or (suffix == ".npy" and trust_suffix):
         return npy.layout(path)
-    return Layout(partial(path.open, "rb"), [path], [range(size)], by_suffix)
+    return Layout(opener(path), [path], [range(size)], by_suffix)
 
 
 def _unknown(name: str, lacks_format: bool, lacks_rate: bool) -> str:

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from .encodings import interleaved
-from .layout import Encoding, Layout, RecordingError
+from .layout import Encoding, Layout, RecordingError, opener
 
 META, DATA = ".sigmf-meta", ".sigmf-data"
 ARCHIVES = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
@@ -34,7 +34,7 @@ def pair_layout(path: Path) -> Layout:
     else:
         raise RecordingError(f"{meta_path}: core:dataset is {dataset!r}; give a plain file name")
     size = data_path.stat().st_size
-    return _layout(metadata, partial(data_path.open, "rb"), size, [meta_path, data_path])
+    return _layout(metadata, opener(data_path), size, [meta_path, data_path])
 
 
 def archive_layout(path: Path) -> Layout:

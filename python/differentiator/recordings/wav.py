@@ -7,7 +7,6 @@ libsndfile believes a size field that a killed recorder left at zero or that wra
 
 import io
 from collections.abc import Iterator
-from functools import partial
 from pathlib import Path
 from typing import IO, Literal
 
@@ -15,7 +14,7 @@ import numpy as np
 import soundfile
 
 from ..python_block import Samples
-from .layout import Encoding, Layout, RecordingError, span_within, warn
+from .layout import Encoding, Layout, RecordingError, opener, span_within, warn
 
 MAGIC = (b"RIFF", b"RIFX", b"RF64", b"BW64")
 
@@ -42,7 +41,7 @@ def layout(path: Path) -> Layout:
                     size = int.from_bytes(bodies[b"ds64"][8:16], "little")
                 encoding, samp_rate = _format(path, bodies[b"fmt "], order)
                 span = _sample_bytes(path, file, range(start, end), size, order)
-                return Layout(partial(path.open, "rb"), [path], [span], encoding, samp_rate)
+                return Layout(opener(path), [path], [span], encoding, samp_rate)
     raise RecordingError(f"{path} has a damaged WAV header: no fmt chunk followed by a data chunk")
 
 

@@ -19,6 +19,7 @@ class Iir(StreamBlock):
     """Filters with SciPy's b and a, which must be stable."""
 
     sample_type: type
+    _state: Samples
     command_names = ("taps", "feedback_taps", "gain")
 
     def __init__(self, taps: Taps, feedback_taps: Taps | None = None, gain: float = 1.0) -> None:
@@ -52,7 +53,7 @@ class Iir(StreamBlock):
 
     def _settle(self) -> None:
         """Runs over the history, so that new taps start without a transient."""
-        self._state: Samples = np.zeros(len(self._feedback_taps))
+        self._state = np.zeros(len(self._feedback_taps))
         if len(self._taps) <= len(self._history):
             with np.errstate(all="ignore"):
                 self.filter(self._history)

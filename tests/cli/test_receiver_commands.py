@@ -71,6 +71,12 @@ def test_a_failed_run_says_why_and_destroys_nothing(station, tmp_path, arguments
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
+def test_redirected_input_is_not_overwritten(station):
+    with station.open("rb") as file:
+        options = ["--format", "cf32", "--samp-rate", "1M"]
+        assert "is the input" in refusal("fm", "-", "-o", station, *options, stdin=file)
+
+
 @pytest.mark.parametrize("mode", ["wbfm", "raw"])
 def test_running_out_of_room_keeps_the_old_output(tmp_path, mode):
     def limit_file_size():  # it still leaves room for the scheduler's buffers, which are files too

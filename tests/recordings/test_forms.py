@@ -3,6 +3,7 @@
 
 import io
 import json
+import os
 import shutil
 import struct
 import tarfile
@@ -104,6 +105,7 @@ def test_wav(tmp_path, container, subtype):
 
 def test_wav_is_known_by_its_header_in_either_byte_order(tmp_path):
     check(save(tmp_path / "a.raw", wav_bytes(endian="BIG")))
+    check(tmp_path / "a.raw", "wav")
 
 
 def test_wav_with_extra_chunks_before_and_after(tmp_path):
@@ -307,6 +309,15 @@ def test_the_block_repeats_restarts_and_tags_its_rate(tmp_path):
         head.reset()
         sink.reset()
     assert source.samp_rate() == 250e3
+
+
+def test_a_named_pipe_can_be_opened_before_its_writer(tmp_path):
+    os.mkfifo(tmp_path / "a_250k.cs8")
+    with Recording(tmp_path / "a_250k.cs8") as recording:
+        assert (len(recording.read(10)), recording.ended, recording.length) == (0, False, None)
+        save(tmp_path / "a_250k.cs8", CODES.astype("i1").tobytes())
+        np.testing.assert_array_equal(recording.read(5000), SIGNAL)
+        assert (len(recording.read(10)), recording.ended) == (0, True)
 
 
 def test_the_block_streams_in_constant_memory(tmp_path):

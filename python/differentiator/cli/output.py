@@ -20,7 +20,7 @@ def replacing(name: str, inputs: Iterable[Path] = ()) -> Iterator[Path]:
         if not path.is_file():  # a device or a pipe
             yield path
             return
-        if any(path.samefile(source) for source in inputs):
+        if any(source.exists() and path.samefile(source) for source in inputs):
             raise ValueError(f"{name} is the input; name another file to write")
         if not os.access(path, os.W_OK):
             raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), name)

@@ -9,6 +9,7 @@ import zipfile
 import zlib
 from collections import deque
 from pathlib import Path
+from typing import IO
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from .layout import Layout, RecordingError, opener, warn
 from .names import rate_in_name
 
 _STANDARD_INPUT = "-"
+_STDIN = Path("/dev/stdin")
 _PIPE_WAIT_SECONDS = 0.1
 _DAMAGED_ARCHIVE = (tarfile.TarError, zipfile.BadZipFile, lzma.LZMAError, zlib.error, EOFError)
 
@@ -51,17 +53,19 @@ class Recording:
         samp_rate: float | None = None,
     ) -> None:
         self.name = "standard input" if path == _STANDARD_INPUT else str(path)
-        forced = raw_encoding(sample_format) if sample_format else None
+        named = (sample_format or "").lower()
+        forced = None if named in ("", "wav", "sigmf", "npy") else raw_encoding(named)
         try:
             layout = _find_layout(path, is_raw=forced is not None)
-            self._file = layout.open()
+            # Opening a pipe would wait for its writer, or wake it, before any sample is wanted.
+            self._file = None if layout.spans is None else layout.open()
         except OSError as error:
             reason = error.strerror or error
             raise RecordingError(f"cannot read {error.filename or path}: {reason}") from error
         except _DAMAGED_ARCHIVE as error:
             raise RecordingError(f"{path} is a damaged archive; fetch it again") from error
 
-        self._spans = layout.spans
+        self._open, self._spans = layout.open, layout.spans
         size = None if self._spans is None else sum(map(len, self._spans))
         encoding = forced or layout.encoding
         if samp_rate is None:
@@ -84,7 +88,8 @@ class Recording:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._file.close()
+        if self._file:
+            self._file.close()
 
     def read(self, count: int) -> Samples:
         """Up to `count` complex64 samples. It may give none before the end: see `ended`."""
@@ -116,13 +121,14 @@ class Recording:
         self.ended = False
 
     def _read_bytes(self, count: int) -> bytes:
+        self._file = self._file or self._open()
         if self._spans is None:
             # Waiting only briefly lets a flowgraph stop while the pipe is quiet.
             if not select.select([self._file], [], [], _PIPE_WAIT_SECONDS)[0]:
                 return b""
             data = self._file.read(count)
-            self.ended = not data
-            return data
+            self.ended = data == b""
+            return data or b""
         if self.ended:
             return b""
         span = self._unread.popleft()
@@ -152,14 +158,14 @@ def recording_rate(path: str | os.PathLike[str], sample_format: str | None = Non
 
 def _find_layout(name: str | os.PathLike[str], is_raw: bool) -> Layout:
     if name == _STANDARD_INPUT:
-        return Layout(lambda: open(0, "rb", buffering=0, closefd=False), [], None)
+        return Layout(lambda: open(0, "rb", buffering=0, closefd=False), [_STDIN], None)
     if name == "":
         raise RecordingError("no file is named; give the path of a recording")
     path = Path(name)
     size, suffix = path.stat().st_size, path.suffix.lower()
     by_suffix = RAW.get(suffix[1:])
     if path.is_fifo() or path.is_char_device():
-        return Layout(lambda: path.open("rb", buffering=0), [path], None, by_suffix)
+        return Layout(lambda: _open_without_waiting(path), [path], None, by_suffix)
     if path.name.lower().endswith(sigmf.ARCHIVES):
         return sigmf.archive_layout(path)
     # With the format given, the samples of a pair can do without their metadata.
@@ -176,6 +182,10 @@ def _find_layout(name: str | os.PathLike[str], is_raw: bool) -> Layout:
     if magic.startswith(npy.MAGIC) or (suffix == ".npy" and trust_suffix):
         return npy.layout(path)
     return Layout(opener(path), [path], [range(size)], by_suffix)
+
+
+def _open_without_waiting(path: Path) -> IO[bytes]:
+    return open(os.open(path, os.O_RDONLY | os.O_NONBLOCK), "rb", buffering=0)
 
 
 def _unknown(name: str, lacks_format: bool, lacks_rate: bool) -> str:

@@ -126,7 +126,26 @@ def test_nine_frames_in_ten_at_the_promised_snr(detector, sf, snr_db):
 def test_back_to_back_frames_however_the_stream_is_cut(piece):
     payloads = [bytes([length]) * length for length in (1, 2, 30, 1, 255, 3)]
     samples = np.concatenate([frame(payload, preamble=6) for payload in payloads])
-    assert verdicts(decode(samples, piece)) == [(payload, True) for payload in payloads]
+    frames = decode(samples, piece)
+    assert verdicts(frames) == [(payload, True) for payload in payloads]
+    starts = [found.first_sample for found in frames]
+    assert starts == pytest.approx([0] + [found.last_sample for found in frames[:-1]], abs=0.1)
+
+
+@pytest.mark.parametrize("offset", [-0.2, -0.11, 0, 0.13, 0.2])
+@pytest.mark.parametrize("word", [0x00, 0x12])
+def test_frames_from_the_first_sample_on_at_any_offset(offset, word):
+    one = frame(b"\0", link={"ldro": True}, sync=(word // 16 * 8, word % 16 * 8), preamble=7)
+    frames = decode(channel(np.tile(one, 3), 2, 60, offset / 2), sync_word=word)
+    assert [found.first_sample for found in frames] == pytest.approx(
+        len(one) * np.arange(3), abs=0.2
+    )
+
+
+def test_a_weak_crc_does_not_settle_the_ldro_setting():
+    payloads = [bytes([value]) for value in range(256)]
+    samples = np.concatenate([frame(payload, link={"ldro": True}) for payload in payloads])
+    assert verdicts(decode(samples)) == [(payload, True) for payload in payloads]
 
 
 @pytest.mark.parametrize("amplitude", [1e-9, 1e9])

@@ -18,6 +18,8 @@ from .tracking import Symbols
 
 Detector = Callable[[Symbols], Decisions]
 
+_LDRO_SHARE = 0.8
+
 
 @dataclass(frozen=True)
 class Frame:
@@ -100,6 +102,10 @@ def read_frame(
                 last_sample=float(tracker.position(DOWN_CHIRPS + count)),
             )
         )
-        if crc_ok is not False:
+        # The CRC of a byte or two is weak enough to pass under the wrong setting. The symbols
+        # themselves are a second witness: with the optimisation, each is 1 more than a multiple of 4.
+        sent = np.concatenate([run.symbols for run in runs])[FIRST_BLOCK_SYMBOLS:count]
+        in_step = np.count_nonzero(sent % 4 == 1) >= _LDRO_SHARE * len(sent)
+        if crc_ok is None or (crc_ok and (in_step == ldro or not len(sent))):
             return attempts[-1]
-    return attempts[0]
+    return next((frame for frame in attempts if frame.crc_ok), attempts[0])

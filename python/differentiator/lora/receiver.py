@@ -37,7 +37,7 @@ class Receiver:
         self._tape = Tape(lead_in=(LOOK_BACK + 5) * self._row)
         self._search = PreambleSearch(self.settings.chips)
         self._queue: deque[tuple[Preamble, Waiting[Frame | None]]] = deque()
-        self._read_up_to = -np.inf
+        self._read_up_to = self._busy_until = -np.inf
 
     def push(self, samples: Samples) -> list[Frame]:
         """The frames that these samples complete."""
@@ -72,7 +72,7 @@ class Receiver:
     def _read(self, preamble: Preamble) -> Waiting[Frame | None]:
         if preamble.late < self._read_up_to:
             return None
-        lock = yield from synchronise(self._tape, preamble, self.settings.chips)
+        lock = yield from synchronise(self._tape, preamble, self.settings.chips, self._busy_until)
         if lock is None or self.settings.sync_word not in ("any", lock.sync_word):
             return None
         best = None
@@ -84,6 +84,7 @@ class Receiver:
         if best:
             # A bad frame may have been cut short by the next, so only its preamble is used up.
             self._read_up_to = best.last_sample if best.crc_ok else lock.tracker.position(2)
+            self._busy_until = best.last_sample
         return best
 
     def _detectors_for(self, snr: float) -> list[tuple[str, Detector]]:

@@ -43,7 +43,7 @@ class PreambleSearch:
         self._matched = spectrum.conj().astype(np.complex64)
         self._recent = np.zeros((_ROWS_KEPT, self._row), np.float32)
         self._current: Preamble | None = None
-        self.position = 0
+        self.position = -self._row  # a carrier offset can put the first peak before the stream
 
     def advance(self, tape: Tape) -> list[Preamble]:
         found, hop = [], _ROWS_PER_TRANSFORM * self._row
@@ -103,6 +103,9 @@ def _earlier_peaks(rows: Samples, column: int) -> int:
     peaks = rows.take(places, mode="clip").max(axis=1).tolist()
     enough = sorted(peaks[-_ROWS_SUMMED:])[-2] / 4
     # Noise may hide a peak, and another frame may add one: take the run that explains most.
-    votes = [1.0 if peak >= enough else -1.1 for peak in reversed(peaks)]
+    # Where there is next to nothing, it is no hidden peak but a gap.
+    votes = [
+        1.0 if peak >= enough else -1.1 if peak > enough / 10 else -9.0 for peak in peaks[::-1]
+    ]
     totals = list(accumulate(votes))
     return totals.index(max(totals))

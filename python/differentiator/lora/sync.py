@@ -5,6 +5,7 @@ Lateness and carrier offset shift an up-chirp in opposite directions and a down-
 one, so the down-chirps that end the preamble tell the two apart.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cache
 
@@ -20,7 +21,7 @@ from .tape import Tape, Waiting
 from .tracking import DOWN_CHIRP, Tracker
 
 # In symbols from the place that the search reports, where the first down-chirp may be.
-_DOWN_CHIRP_PLACES = np.arange(-1, 7)
+_DOWN_CHIRP_PLACES = np.arange(-2, 7)
 _LARGEST_OFFSET = 0.26  # of the bandwidth
 # The two down-chirps' summed power, against the mean. Noise reaches it about once in ten tries,
 # and the sync word and the header's checksum stop those.
@@ -32,7 +33,7 @@ _KNOWN = (_TIMES < -SYNC_SYMBOLS) | (_TIMES >= 0)
 _KNOWN_SYMBOLS = np.where(_TIMES[_KNOWN] < 0, 0, DOWN_CHIRP)
 
 # How far before the reported place the tape must reach, in symbols.
-LOOK_BACK = SHORTEST_PREAMBLE + SYNC_SYMBOLS + 2
+LOOK_BACK = SHORTEST_PREAMBLE + SYNC_SYMBOLS + 3
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,10 @@ class Lock:
     sync_word: int
 
 
-def synchronise(tape: Tape, preamble: Preamble, chips: int) -> Waiting[Lock | None]:
+def synchronise(
+    tape: Tape, preamble: Preamble, chips: int, busy_until: float = -math.inf
+) -> Waiting[Lock | None]:
+    """`busy_until` is where the frame before this one ended."""
     row = OVERSAMPLING * chips
     down_chirps = yield from _find_down_chirps(tape, preamble.late, chips)
     if down_chirps is None:
@@ -57,8 +61,13 @@ def synchronise(tape: Tape, preamble: Preamble, chips: int) -> Waiting[Lock | No
         tracker.fit.forget()
         snr = tracker.fit.learn(_TIMES[_KNOWN], samples[_KNOWN], _KNOWN_SYMBOLS)
 
-    symbols_before = round((seeming_start - preamble.first) / row)
-    start = float(tracker.position(-max(symbols_before, SHORTEST_PREAMBLE + SYNC_SYMBOLS)))
+    # A frame's padding looks like preamble, and may run straight into the next frame's.
+    fewest = SHORTEST_PREAMBLE + SYNC_SYMBOLS
+    symbols_before = max(round((seeming_start - preamble.first) / row), fewest)
+    room = (tracker.position(0) - busy_until) / row + 0.1
+    start = float(
+        tracker.position(-(int(room) if fewest <= room < symbols_before else symbols_before))
+    )
     return Lock(tracker, start, snr, _read_sync_word(samples[~_KNOWN]))
 
 

@@ -2,6 +2,9 @@
 # ask for Boost.Test. Neither is needed here.
 set(ENABLE_PYTHON OFF CACHE BOOL "")
 set(ENABLE_TESTING OFF CACHE BOOL "")
+if(POLICY CMP0167)
+    cmake_policy(SET CMP0167 NEW) # GNU Radio looks for Boost, which now has its own package file
+endif()
 find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft blocks filter analog)
 find_package(FFTW3f REQUIRED)
 find_package(hwy 1.0 REQUIRED)

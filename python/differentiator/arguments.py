@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .arrays import Floats
 from .design import Design
-from .design.core import Floats
 
 Taps = Design | Sequence[float] | Floats
 

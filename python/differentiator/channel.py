@@ -8,8 +8,8 @@ from typing import Any
 from gnuradio import filter
 from scipy import signal
 
-from .design.checks import positive
-from .design.core import Floats
+from .arrays import Floats
+from .checks import positive
 
 # Keeps the ripple, and with it the crosstalk between stereo channels, near -80 dB.
 ATTENUATION_DB = 80.0

@@ -17,8 +17,8 @@ from typing import Any
 
 from . import _native
 from .arguments import Taps, complete_iir_taps, fir_taps
+from .checks import positive
 from .design import FAMILIES, Design
-from .design.checks import positive
 from .installation.places import EXAMPLES
 
 Parameters = Mapping[str, Any]

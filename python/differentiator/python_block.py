@@ -7,11 +7,9 @@ from typing import Any
 import numpy as np
 import pmt
 from gnuradio import gr
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import DTypeLike
 
 from ._native import python_gateway
-
-Samples = NDArray[Any]
 
 WORK_DONE = -1
 

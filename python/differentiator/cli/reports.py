@@ -7,8 +7,8 @@ import textwrap
 from collections.abc import Callable, Sequence
 from itertools import zip_longest
 
+from ..arrays import Floats
 from ..design import Design
-from ..design.core import Floats
 
 _ERRORS = {"0.1%": 0.001, "1%": 0.01, "5%": 0.05}
 

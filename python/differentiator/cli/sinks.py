@@ -10,8 +10,9 @@ import numpy as np
 import soundfile
 from scipy import signal
 
+from ..arrays import Samples
 from ..fm import AUDIO_RATE
-from ..python_block import PythonBlock, Samples
+from ..python_block import PythonBlock
 
 _LARGEST_WAV = 0xFFFF0000
 _SEGMENT = 2048

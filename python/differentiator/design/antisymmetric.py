@@ -7,7 +7,7 @@ the taps that come before the centre, counted from the centre outwards.
 
 import numpy as np
 
-from .core import Floats
+from ..arrays import Floats
 
 
 def offsets(length: int) -> Floats:

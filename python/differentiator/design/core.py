@@ -8,9 +8,8 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike, NDArray
 
-from .checks import positive
-
-Floats = NDArray[np.float64]
+from ..arrays import Floats
+from ..checks import positive
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)

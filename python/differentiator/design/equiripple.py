@@ -9,8 +9,9 @@ alternate often enough, and solves for the taps directly.
 import numpy as np
 from numpy.typing import NDArray
 
+from ..arrays import Floats
 from .antisymmetric import unfold
-from .core import Design, Floats
+from .core import Design
 from .least_squares import fit
 from .objective import Objective
 

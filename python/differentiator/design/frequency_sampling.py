@@ -6,9 +6,11 @@ import math
 import numpy as np
 from scipy import optimize, signal
 
+from ..arrays import Floats
+from ..checks import whole_number
 from .antisymmetric import amplitude, sample_frequencies, through_samples, unfold
-from .checks import band_edge, filter_length, whole_number
-from .core import Design, Floats
+from .core import Design
+from .limits import band_edge, filter_length
 
 _MOST_FREE_SAMPLES = 16
 

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..arrays import Floats
+from ..checks import positive
 from .antisymmetric import unfold
-from .checks import MAX_LENGTH, band_edges, positive
-from .core import Design, Floats
+from .core import Design
 from .equiripple import NEGLIGIBLE, level
+from .limits import MAX_LENGTH, band_edges
 from .objective import Objective
 
 _SMALLEST_ERROR = 1e-10

@@ -4,8 +4,9 @@
 import numpy as np
 from scipy import linalg, special
 
+from ..arrays import Floats
 from .antisymmetric import unfold
-from .core import Design, Floats
+from .core import Design
 from .objective import Objective
 
 # An easy request has countless answers that differ only by rounding in the band, and most have a

@@ -3,9 +3,10 @@
 
 import numpy as np
 
+from ..checks import whole_number
 from .antisymmetric import sample_frequencies, through_samples, unfold
-from .checks import filter_length, whole_number
 from .core import Design
+from .limits import filter_length
 
 
 def maximally_flat(length: int, nyquist_zeros: int | None = None) -> Design:

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..arrays import Floats
+from ..checks import positive
 from .antisymmetric import amplitude, basis
-from .checks import band_edges, filter_length, positive
-from .core import Floats
+from .limits import band_edges, filter_length
 
 
 @dataclass(frozen=True)

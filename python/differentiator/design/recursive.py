@@ -6,8 +6,9 @@ from typing import Literal, get_args
 import numpy as np
 from scipy import optimize
 
-from .checks import whole_number
-from .core import Design, Floats
+from ..arrays import Floats
+from ..checks import whole_number
+from .core import Design
 
 Criterion = Literal["dense", "paper"]
 

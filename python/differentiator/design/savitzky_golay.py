@@ -4,9 +4,10 @@
 import numpy as np
 from numpy.polynomial import legendre
 
+from ..checks import whole_number
 from .antisymmetric import offsets, unfold
-from .checks import filter_length, whole_number
 from .core import Design
+from .limits import filter_length
 
 _HIGHEST_ORDER = 32
 

@@ -6,9 +6,10 @@ from fractions import Fraction
 
 import numpy as np
 
+from ..checks import whole_number
 from .antisymmetric import offsets, unfold
-from .checks import MAX_LENGTH, whole_number
 from .core import Design
+from .limits import MAX_LENGTH
 
 # R. Lyons, "A New Contender in the Digital Differentiator Race" (2015), from the centre outwards.
 _LYONS = {5: [31 / 32, -3 / 16], 7: [1, 0, -1 / 16]}

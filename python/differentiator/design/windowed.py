@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from scipy.signal import get_window
 
+from ..arrays import Floats
 from .antisymmetric import amplitude, offsets, unfold
-from .checks import band_edge, filter_length
-from .core import Design, Floats
+from .core import Design
+from .limits import band_edge, filter_length
 
 Window = str | tuple[Any, ...]
 

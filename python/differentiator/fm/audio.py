@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._native import iir_ff
-from ..design.core import Floats
+from ..arrays import Floats
 
 AUDIO_RATE = 48_000
 

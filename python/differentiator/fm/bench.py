@@ -4,8 +4,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..design.core import Floats
-from ..python_block import Samples
+from ..arrays import Floats, Samples
 from .broadcast import DEVIATION
 
 

@@ -8,7 +8,7 @@ from gnuradio import filter, gr
 from .. import design
 from .._native import fm_demod_cf
 from ..channel import Channel, Resampler
-from ..design.checks import positive
+from ..checks import positive
 from .audio import AUDIO_RATE, dc_blocker
 from .stereo import MULTIPLEX_RATE, stereo_decoder
 

@@ -8,7 +8,7 @@ from gnuradio import blocks, filter, gr
 from .. import design
 from .._native import fm_demod_cf
 from ..channel import Channel, Resampler, low_pass
-from ..design.checks import positive
+from ..checks import positive
 from .audio import AUDIO_RATE, dc_blocker, with_deemphasis
 from .squelch import carrier_detector
 

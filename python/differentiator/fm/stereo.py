@@ -4,8 +4,8 @@
 import numpy as np
 from gnuradio import blocks, filter, gr
 
+from ..arrays import Samples
 from ..channel import low_pass
-from ..python_block import Samples
 from .audio import AUDIO_RATE, with_deemphasis
 
 MULTIPLEX_RATE = 192_000

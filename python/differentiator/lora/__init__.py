@@ -6,12 +6,13 @@ samples -> `search` -> `sync` -> `tracking` -> `detectors` -> symbols
 `frames` takes one frame along that path, and `receiver` runs it over a stream.
 """
 
-from .blocks import lora_receiver, lora_transmitter
 from .chirps import modulate
 from .coding import decode, encode
 from .frames import Frame, printable
+from .receive_block import lora_receiver
 from .receiver import Receiver
 from .settings import Settings
+from .transmit_block import lora_transmitter
 
 __all__ = [
     "Frame",

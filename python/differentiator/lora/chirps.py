@@ -10,10 +10,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..design.checks import whole_number
-from ..design.core import Floats
-from ..python_block import Samples
-from .coding import Integers
+from ..arrays import Floats, Integers, Samples
+from ..checks import whole_number
 from .settings import Settings
 
 SHORTEST_PREAMBLE = 6

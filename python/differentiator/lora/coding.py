@@ -13,12 +13,9 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..design.core import Floats
+from ..arrays import Floats, Integers
 from .settings import LONGEST_PAYLOAD, Settings
-
-Integers = NDArray[np.int64]
 
 FIRST_BLOCK_SYMBOLS = 8
 

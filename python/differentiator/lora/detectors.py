@@ -9,11 +9,10 @@ import numpy as np
 
 from .. import _native
 from ..arguments import Taps, fir_taps
+from ..arrays import Floats, Integers, Samples
 from ..design import lyons
-from ..design.core import Floats
-from ..python_block import Samples
 from .chirps import phasors, up_chirp
-from .coding import Integers, bit_signs, symbols_by_label
+from .coding import bit_signs, symbols_by_label
 from .settings import OVERSAMPLING
 from .tape import windows
 from .tracking import Symbols

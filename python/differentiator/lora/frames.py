@@ -103,7 +103,7 @@ def read_frame(
             )
         )
         # The CRC of a byte or two is weak enough to pass under the wrong setting. The symbols
-        # themselves are a second witness: with the optimisation, each is 1 more than a multiple of 4.
+        # are a second witness: with the optimisation, each is 1 more than a multiple of 4.
         sent = np.concatenate([run.symbols for run in runs])[FIRST_BLOCK_SYMBOLS:count]
         in_step = np.count_nonzero(sent % 4 == 1) >= _LDRO_SHARE * len(sent)
         if crc_ok is None or (crc_ok and (in_step == ldro or not len(sent))):

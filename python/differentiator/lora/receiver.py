@@ -6,7 +6,7 @@ from collections import deque
 import numpy as np
 
 from ..arguments import Taps
-from ..python_block import Samples
+from ..arrays import Samples
 from .detectors import DEFAULT_TAPS, Derivative, dechirp
 from .frames import Detector, Frame, read_frame
 from .search import Preamble, PreambleSearch

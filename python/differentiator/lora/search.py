@@ -7,7 +7,7 @@ from itertools import accumulate
 import numpy as np
 
 from .._native import fft_rows, ifft_rows
-from ..python_block import Samples
+from ..arrays import Samples
 from .chirps import up_chirp
 from .settings import OVERSAMPLING
 from .tape import Tape, windows

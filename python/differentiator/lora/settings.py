@@ -3,7 +3,7 @@
 
 from dataclasses import dataclass
 
-from ..design.checks import positive, whole_number
+from ..checks import positive, whole_number
 
 LONGEST_PAYLOAD = 255
 

@@ -12,7 +12,7 @@ from functools import cache
 import numpy as np
 
 from .._native import fft_rows
-from ..python_block import Samples
+from ..arrays import Samples
 from .chirps import SHORTEST_PREAMBLE, SYNC_STEP, SYNC_SYMBOLS, up_chirp
 from .detectors import dechirp_magnitudes
 from .search import Preamble

@@ -6,8 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..python_block import Samples
-from .coding import Integers
+from ..arrays import Integers, Samples
 
 _Result = TypeVar("_Result")
 

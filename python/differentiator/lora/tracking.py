@@ -12,8 +12,7 @@ from typing import Any
 import numpy as np
 
 from .._native import chirp_fit, fft_rows, ifft_rows
-from ..design.core import Floats
-from ..python_block import Samples
+from ..arrays import Floats, Samples
 from .chirps import phasors, up_chirp
 from .settings import OVERSAMPLING
 from .tape import Tape, Waiting

@@ -4,7 +4,7 @@
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ..python_block import Samples
+from ..arrays import Samples
 from .layout import Encoding, RecordingError
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
-from ..python_block import Samples
+from ..arrays import Samples
 
 
 class RecordingError(ValueError):

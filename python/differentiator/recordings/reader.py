@@ -13,8 +13,8 @@ from typing import IO
 
 import numpy as np
 
-from ..design.checks import positive
-from ..python_block import Samples
+from ..arrays import Samples
+from ..checks import positive
 from . import npy, sigmf, wav
 from .encodings import RAW, RAW_CHOICES, raw_encoding
 from .layout import Layout, RecordingError, opener, warn

@@ -6,7 +6,8 @@ import os
 import numpy as np
 import pmt
 
-from ..python_block import LARGE_BUFFER, WORK_DONE, PythonBlock, Samples
+from ..arrays import Samples
+from ..python_block import LARGE_BUFFER, WORK_DONE, PythonBlock
 from .reader import Recording
 
 

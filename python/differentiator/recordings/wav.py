@@ -13,7 +13,7 @@ from typing import IO, Literal
 import numpy as np
 import soundfile
 
-from ..python_block import Samples
+from ..arrays import Samples
 from .layout import Encoding, Layout, RecordingError, opener, span_within, warn
 
 MAGIC = (b"RIFF", b"RIFX", b"RF64", b"BW64")

@@ -5,7 +5,7 @@ import numpy as np
 
 from .. import _native
 from ..arguments import Taps, fir_taps
-from ..python_block import Samples
+from ..arrays import Samples
 from .stream import StreamBlock
 
 

@@ -8,7 +8,7 @@ from scipy.signal import lfilter
 
 from .. import _native
 from ..arguments import Taps, complete_iir_taps, iir_taps
-from ..python_block import Samples
+from ..arrays import Samples
 from .stream import StreamBlock
 
 # Feedback that decays below this is dropped before it reaches the slow, denormal numbers.

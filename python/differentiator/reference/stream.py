@@ -12,7 +12,8 @@ from numpy.typing import DTypeLike
 
 from .. import _native
 from ..arguments import Taps
-from ..python_block import PythonBlock, Samples
+from ..arrays import Samples
+from ..python_block import PythonBlock
 
 
 class StreamBlock(PythonBlock):

@@ -1,32 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Argument checks that the families share. Each names the value and the way out."""
+"""The lengths and bands that a family can be asked for."""
 
 import math
-from numbers import Real
+
+from ..checks import positive, whole_number
 
 MAX_LENGTH = 4095
 
 
-def whole_number(name: str, value: float, lowest: int, highest: int) -> int:
-    """Accepts 15.0 as well as 15, since GRC's sliders give floats."""
-    if isinstance(value, bool) or not isinstance(value, Real) or value % 1 != 0:
-        raise ValueError(f"{name} is {value!r}; give a whole number from {lowest} to {highest}")
-    if not lowest <= value <= highest:
-        nearest = min(max(int(value), lowest), highest)
-        raise ValueError(
-            f"{name} is {value}, outside {lowest} to {highest}; the nearest possible is {nearest}"
-        )
-    return int(value)
-
-
 def filter_length(length: int) -> int:
     return whole_number("length", length, 2, MAX_LENGTH)
-
-
-def positive(name: str, value: float) -> float:
-    if not isinstance(value, Real) or not 0 < value < math.inf:
-        raise ValueError(f"{name} is {value!r}; give a finite number above 0")
-    return float(value)
 
 
 def band_edge(name: str, frequency: float | None, samp_rate: float) -> float:

@@ -71,14 +71,16 @@ def test_each_block_generates_and_runs_with_each_option(tmp_path, key, values):
         canvas.wire(source, canvas.drop("blocks_head", "few", type=kind, num_items=50_000), block)
     streams = [port for port in block.active_sources if port.domain == "stream"]
     for index, port in enumerate(streams):
-        head = canvas.drop("blocks_head", f"head{index}", type=port.dtype, num_items=1000)
-        canvas.graph.connect(port, head.sinks[0])
-        canvas.wire(head, canvas.drop("blocks_vector_sink_x", f"sink{index}", type=port.dtype))
+        path = [canvas.drop("blocks_vector_sink_x", f"sink{index}", type=port.dtype)]
+        if key == "differentiator_lora_transmitter" or not block.sinks:  # these may never end
+            path.insert(0, canvas.drop("blocks_head", "enough", type=port.dtype, num_items=1000))
+        canvas.graph.connect(port, path[0].sinks[0])
+        canvas.wire(*path)
 
     top = canvas.build(tmp_path)
     top.start()
     outputs = [getattr(top, f"sink{index}") for index in range(len(streams))]
-    wait_until(lambda: all(len(sink.data()) == 1000 for sink in outputs))
+    wait_until(lambda: all(len(sink.data()) >= 1000 for sink in outputs))
     wait_until(lambda: streams or top.ours.sink.nitems_read(0) == 25_000)
     top.stop()
     top.wait()

@@ -40,8 +40,9 @@ def test_the_waveform_is_the_definitions(samp_rate):
 
 @pytest.mark.parametrize("preamble", [6, 8, 40])
 def test_the_search_finds_both_ends_of_a_preamble(preamble):
-    samples = channel(waveform(range(5, 99, 9), 7, 2, preamble=preamble, delay=1000), 2, 10)
-    (found,) = PreambleSearch(128).advance(on_tape(samples, 7))
+    tape = Tape(lead_in=256)
+    tape.append(channel(waveform(range(5, 99, 9), 7, 2, preamble=preamble, delay=1000), 2, 10))
+    (found,) = PreambleSearch(128).advance(tape)
     assert found.first == 1000
     assert (found.late - 1000) / 256 in range(preamble - 1, preamble + 3)
 

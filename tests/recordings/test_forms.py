@@ -4,11 +4,11 @@
 import io
 import json
 import os
-import shutil
 import struct
 import tarfile
 import tracemalloc
 import warnings
+import zipfile
 
 import numpy as np
 import pmt
@@ -19,7 +19,7 @@ from gnuradio import blocks, gr
 from gnuradio.differentiator import recording_rate, recording_source
 from gnuradio.differentiator.recordings import Recording, RecordingError, RecordingWarning
 from gnuradio.differentiator.units import hertz
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 pytestmark = pytest.mark.filterwarnings(
@@ -275,16 +275,19 @@ def test_nan_is_read_as_zero_with_a_warning(tmp_path):
     st.lists(st.tuples(st.integers(0, 200), st.integers(0, 255)), max_size=4),
     st.none() | st.integers(0, 2000),
 )
+@example(name="a.sigmf.zip", changes=[(71, 1)], kept=None)
 def test_a_damaged_header_gives_samples_or_one_clean_line(tmp_path, name, changes, kept):
     meta = save_sigmf(tmp_path)
     save(tmp_path / "a.wav", wav_bytes())
     save(tmp_path / "b.wav", wav_bytes("FLOAT", "RF64"))
     np.save(tmp_path / "a_250k.npy", SIGNAL)
-    with tarfile.open(tmp_path / "a.sigmf", "w") as archive:
+    with (
+        tarfile.open(tmp_path / "a.sigmf", "w") as archive,
+        zipfile.ZipFile(tmp_path / "a.sigmf.zip", "w", zipfile.ZIP_DEFLATED) as zipped,
+    ):
         for member in meta, meta.with_suffix(".sigmf-data"):
             archive.add(member, f"a/{member.name}")
-    shutil.unpack_archive(tmp_path / "a.sigmf", tmp_path / "unpacked", "tar")
-    shutil.make_archive(tmp_path / "a.sigmf", "zip", tmp_path / "unpacked")
+            zipped.write(member, f"a/{member.name}")
     content = bytearray((tmp_path / name).read_bytes())
     for position, value in changes:
         content[(-position if "zip" in name else position) % len(content)] = value

@@ -23,7 +23,16 @@ from .names import rate_in_name
 _STANDARD_INPUT = "-"
 _STDIN = Path("/dev/stdin")
 _PIPE_WAIT_SECONDS = 0.1
-_DAMAGED_ARCHIVE = (tarfile.TarError, zipfile.BadZipFile, lzma.LZMAError, zlib.error, EOFError)
+# zipfile raises RuntimeError for a method or an encryption that it does not know.
+_DAMAGED_ARCHIVE = (
+    tarfile.TarError,
+    zipfile.BadZipFile,
+    lzma.LZMAError,
+    zlib.error,
+    EOFError,
+    RuntimeError,
+    UnicodeError,
+)
 
 
 class Recording:
@@ -63,7 +72,9 @@ class Recording:
             reason = error.strerror or error
             raise RecordingError(f"cannot read {error.filename or path}: {reason}") from error
         except _DAMAGED_ARCHIVE as error:
-            raise RecordingError(f"{path} is a damaged archive; fetch it again") from error
+            raise RecordingError(
+                f"{path} is a damaged archive; unpack it, or fetch it again"
+            ) from error
 
         self._open, self._spans = layout.open, layout.spans
         size = None if self._spans is None else sum(map(len, self._spans))

@@ -3,6 +3,7 @@ import gc
 import weakref
 
 import numpy as np
+import pmt
 import pytest
 from gnuradio import differentiator, filter, gr
 from gnuradio.differentiator import design
@@ -129,6 +130,19 @@ def test_a_flowgraph_keeps_a_python_block_alive_and_then_lets_it_go():
     del top
     gc.collect()
     assert watch() is None
+
+
+def test_a_changed_python_block_has_the_stock_tag_methods():
+    class Echo(differentiator.reference.fir_ff):
+        def work(self, input_items, output_items):
+            now, count = self.nitems_read(0), len(input_items[0])
+            assert not self.get_tags_in_window(0, 0, count, pmt.intern("other"))
+            for tag in self.get_tags_in_range(0, now, now + count, pmt.intern("mark")):
+                self.add_item_tag(0, tag)
+            return super().work(input_items, output_items)
+
+    (sink,) = run_to_sinks(Echo([1, 0, -1]), noise(50), tags=[20], call_size=7)
+    assert tags_of(sink) == [(20, 20), (20, 21)]
 
 
 def test_an_exception_in_a_changed_python_block_ends_the_flowgraph():

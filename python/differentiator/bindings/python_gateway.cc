@@ -4,6 +4,8 @@
 
 #include <gnuradio/sync_block.h>
 
+#include <optional>
+
 namespace gr::differentiator {
 namespace {
 
@@ -42,21 +44,18 @@ public:
         });
     }
 
-    void tag(unsigned port, uint64_t offset, const pmt::pmt_t& key, const pmt::pmt_t& value,
-             const pmt::pmt_t& source)
-    {
-        add_item_tag(port, offset, key, value, source);
-    }
+    using gr::block::add_item_tag;
 
-    std::vector<gr::tag_t> tags(unsigned port, uint64_t first, uint64_t end)
+    std::vector<gr::tag_t> tags_in_range(unsigned port, uint64_t first, uint64_t end,
+                                         const std::optional<pmt::pmt_t>& key)
     {
         std::vector<gr::tag_t> found;
-        get_tags_in_window(found, port, first, end);
+        key ? get_tags_in_range(found, port, first, end, *key)
+            : get_tags_in_range(found, port, first, end);
         return found;
     }
 
-    void log_error(const std::string& text) { d_logger->error("{}", text); }
-    void log_warning(const std::string& text) { d_logger->warn("{}", text); }
+    gr::logger_ptr logger() const { return d_logger; }
 
     // The Python block and its gateway hold each other. The garbage collector is shown that cycle
     // only when no flowgraph holds the gateway too.
@@ -81,7 +80,7 @@ private:
         try {
             return d_block.attr(method)(args...).template cast<Result>();
         } catch (const std::exception& error) {
-            log_error(error.what());
+            d_logger->error("{}", error.what());
             return on_failure;
         }
     }
@@ -112,11 +111,26 @@ void bind_python_gateway(py::module_& module)
         .def(py::init<py::object, const std::string&, gr::io_signature::sptr,
                       gr::io_signature::sptr>())
         .def("forward_messages", &python_gateway::forward_messages)
-        .def("add_item_tag", &python_gateway::tag, "port"_a, "offset"_a, "key"_a, "value"_a,
-             "srcid"_a = pmt::PMT_F)
-        .def("get_tags_in_window", &python_gateway::tags)
-        .def("log_error", &python_gateway::log_error)
-        .def("log_warning", &python_gateway::log_warning);
+        // The rest is what the stock gateway offers.
+        .def_property_readonly("logger", &python_gateway::logger)
+        .def("add_item_tag", [](python_gateway& self, unsigned port,
+                                const gr::tag_t& tag) { self.add_item_tag(port, tag); })
+        .def(
+            "add_item_tag",
+            [](python_gateway& self, unsigned port, uint64_t offset, pmt::pmt_t key,
+               pmt::pmt_t value,
+               pmt::pmt_t source) { self.add_item_tag(port, offset, key, value, source); },
+            "port"_a, "offset"_a, "key"_a, "value"_a, "srcid"_a = pmt::PMT_F)
+        .def("get_tags_in_range", &python_gateway::tags_in_range, "port"_a, "first"_a, "end"_a,
+             "key"_a = py::none())
+        .def(
+            "get_tags_in_window",
+            [](python_gateway& self, unsigned port, uint64_t first, uint64_t end,
+               const std::optional<pmt::pmt_t>& key) {
+                const uint64_t start = self.nitems_read(port);
+                return self.tags_in_range(port, start + first, start + end, key);
+            },
+            "port"_a, "first"_a, "end"_a, "key"_a = py::none());
 }
 
 } // namespace gr::differentiator

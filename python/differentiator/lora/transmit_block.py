@@ -79,7 +79,7 @@ class lora_transmitter(PythonBlock):
                 raise ValueError(f"{_MOST_QUEUED} are already waiting; send them less often")
             self._payloads.append(payload)
         except ValueError as error:
-            self.log_error(f"PDU not sent: {error}")
+            self.logger.error(f"PDU not sent: {error}")
 
 
 def _payload_of(message: Any) -> bytes:

@@ -107,7 +107,7 @@ class StreamBlock(PythonBlock):
             if change.gain is not None:
                 self.set_gain(change.gain)
         except ValueError as error:
-            self.log_error(f"command refused: {error}")
+            self.logger.error(f"command refused: {error}")
 
     def _change_taps(self, change: Any) -> None:
         if change.taps is not None:

@@ -39,6 +39,12 @@ def test_wbfm_writes_stereo_and_a_plot(station, tmp_path):
     assert image.imread(tmp_path / "a.png").std() > 0.05
 
 
+def test_nbfm_says_when_the_squelch_never_opened(tmp_path):
+    noise(48_000, np.complex64).tofile(tmp_path / "a_48k.cf32")
+    run = command("fm", tmp_path / "a_48k.cf32", "--mode", "nbfm", "-o", tmp_path / "a.wav")
+    assert b"--squelch off" in run.stderr
+
+
 def test_raw_gives_hertz_for_every_sample_through_pipes():
     samples = fm_of_tones([], 48e3, 1, offset=1234)
     options = ["--mode", "raw", "--format", "cf32", "--samp-rate", "48k", "--offset", "1e3"]

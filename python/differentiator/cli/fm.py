@@ -4,7 +4,9 @@
 import argparse
 import math
 import sys
+import warnings
 from contextlib import ExitStack
+from pathlib import Path
 from typing import Any
 
 from gnuradio import blocks, gr
@@ -15,6 +17,7 @@ from ..fm import AUDIO_RATE, nbfm_receiver, wbfm_receiver
 from ..fm.broadcast import DEVIATION as BROADCAST_DEVIATION
 from ..fm.narrowband import DEVIATION as NARROW_DEVIATION
 from ..fm.stereo import MULTIPLEX_RATE
+from ..python_block import PythonBlock
 from ..recordings import recording_source
 from . import plots
 from .options import add_recording_options, frequency, open_source
@@ -71,26 +74,27 @@ def decibels_or_off(text: str) -> float | None:
 
 def run(options: argparse.Namespace) -> int:
     source, top = open_source(options), gr.top_block()
-    recording = source.recording
     demodulator, track_port, track_rate, track_hertz = _demodulate(top, source, options)
     with ExitStack() as files:
         channels = 2 if options.mode == "wbfm" else 1
         writer = _open_writer(files, source, options, channels)
         for channel in range(channels):
             top.connect((demodulator, channel), (writer, channel))
-        if not options.plot:
-            return run_to_end(top, source, [writer])
-
-        if options.plot == options.output:
-            raise ValueError(f"{options.plot} is both the output and the plot; name two files")
-        plots.check_name(options.plot)
-        picture = files.enter_context(replacing(options.plot, recording.files))
-        spectrum, track = Spectrum(), Envelope()
-        top.connect(source, spectrum)
-        top.connect((demodulator, track_port), blocks.multiply_const_ff(track_hertz), track)
-        status = run_to_end(top, source, [writer, spectrum, track])
-        plots.reception(picture, recording, options.offset, spectrum, track, track_rate)
-        return status
+        sinks: list[PythonBlock] = [writer]
+        if options.plot:
+            picture = _open_picture(files, source, options)
+            spectrum, track = Spectrum(), Envelope()
+            top.connect(source, spectrum)
+            top.connect((demodulator, track_port), blocks.multiply_const_ff(track_hertz), track)
+            sinks += [spectrum, track]
+        status = run_to_end(top, source, sinks)
+        if options.plot:
+            plots.reception(picture, source.recording, options.offset, spectrum, track, track_rate)
+    if options.mode == "nbfm" and writer.is_silent:
+        warnings.warn(
+            "no carrier opened the squelch; check --offset, or try --squelch off", stacklevel=1
+        )
+    return status
 
 
 def _demodulate(
@@ -131,3 +135,10 @@ def _open_writer(
         return Writer(files.enter_context(path.open("wb")).write, channels)
     seconds = recording.length and recording.length / recording.samp_rate
     return files.enter_context(wav_writer(path, channels, seconds))
+
+
+def _open_picture(files: ExitStack, source: recording_source, options: argparse.Namespace) -> Path:
+    if options.plot == options.output:
+        raise ValueError(f"{options.plot} is both the output and the plot; name two files")
+    plots.check_name(options.plot)
+    return files.enter_context(replacing(options.plot, source.recording.files))

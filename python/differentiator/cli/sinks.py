@@ -25,8 +25,10 @@ class Writer(PythonBlock):
     def __init__(self, write: Callable[[Any], object], channels: int) -> None:
         super().__init__("writer", inputs=[np.float32] * channels)
         self._write = write
+        self.is_silent = True
 
     def work(self, input_items: list[Samples], output_items: list[Samples]) -> int:
+        self.is_silent = self.is_silent and not input_items[0].any()
         self._write(np.column_stack(input_items))
         return len(input_items[0])
 

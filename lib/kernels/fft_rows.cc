@@ -5,6 +5,7 @@
 #include <gnuradio/fft/fft.h>
 
 #include <map>
+#include <memory>
 #include <tuple>
 
 namespace gr::differentiator::kernel {
@@ -14,17 +15,18 @@ namespace {
 fftwf_plan plan_for(int size, int sign, fftwf_complex* in, fftwf_complex* out)
 {
     static std::mutex guard;
-    static std::map<std::tuple<int, int, bool>, fftwf_plan> plans;
+    static std::map<std::tuple<int, int, bool>, std::shared_ptr<fftwf_plan_s>> plans;
     const bool aligned =
         size % 8 == 0 && fftwf_alignment_of(*in) == 0 && fftwf_alignment_of(*out) == 0;
     const std::lock_guard cache_lock(guard);
-    fftwf_plan& plan = plans[{size, sign, aligned}];
+    auto& plan = plans[{size, sign, aligned}];
     if (!plan) {
         const std::lock_guard planner_lock(gr::fft::planner::mutex());
-        plan =
-            fftwf_plan_dft_1d(size, in, out, sign, FFTW_ESTIMATE | (aligned ? 0 : FFTW_UNALIGNED));
+        plan.reset(
+            fftwf_plan_dft_1d(size, in, out, sign, FFTW_ESTIMATE | (aligned ? 0 : FFTW_UNALIGNED)),
+            fftwf_destroy_plan);
     }
-    return plan;
+    return plan.get();
 }
 
 } // namespace

@@ -18,7 +18,7 @@ RATE, BANDWIDTH, LENGTH = 500e3, 125e3, 16
 FRAMES = 200
 SNRS: dict[int, list[float]] = {
     7: [-11, -10, -9, -8, -7.7, -7, -6, -4, -3, -2, -1, 0, 5],
-    10: [-19, -18, -17, -16, -15, -14, -12, -10, -9, -8, -7, -6, 5],
+    10: [-19, -18, -17, -16, -15, -14, -9, -7, -6, -5, -4, -3, 5],
 }
 
 # From a file and a spreading factor to the bytes of the payloads received.

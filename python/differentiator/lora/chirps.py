@@ -7,6 +7,7 @@ cycles per chip, and starts at phase 0.
 
 import math
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
@@ -20,8 +21,9 @@ DOWN_CHIRPS = 2.25
 SYNC_STEP = 8  # each nibble of the sync word is sent as this many times its value
 
 
+@cache
 def up_chirp(chips: int, per_chip: int = 1) -> Samples:
-    """Symbol 0. Its conjugate is the down-chirp."""
+    """Symbol 0. Its conjugate is the down-chirp. Callers share it, and must not change it."""
     return phasors(_turns(np.arange(chips * per_chip) / per_chip, chips))
 
 

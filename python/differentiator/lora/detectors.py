@@ -34,12 +34,7 @@ def dechirp(symbols: Symbols) -> Decisions:
 
 
 def dechirp_magnitudes(samples: Samples) -> Floats:
-    return np.abs(_native.fft_rows(samples * _down_chirp(samples.shape[1])))
-
-
-@cache
-def _down_chirp(chips: int) -> Samples:
-    return up_chirp(chips).conj()
+    return np.abs(_native.fft_rows(samples * up_chirp(samples.shape[1]).conj()))
 
 
 def _best_for_each_bit(magnitudes: Floats, narrow: bool) -> Floats:

@@ -7,7 +7,6 @@ one, so the down-chirps that end the preamble tell the two apart.
 
 import math
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
@@ -79,7 +78,7 @@ def _find_down_chirps(tape: Tape, late: int, chips: int) -> Waiting[tuple[int, f
     # On that timing a down-chirp's tone is at twice the offset. Padding finds it to half a bin.
     reach = int(4 * _LARGEST_OFFSET * chips)
     padded = np.zeros((len(rows), 2 * row), np.complex64)
-    np.multiply(rows, _up_chirp(chips), out=padded[:, :row])
+    np.multiply(rows, up_chirp(chips, OVERSAMPLING), out=padded[:, :row])
     spectra = fft_rows(padded)
     power = np.abs(np.concatenate([spectra[:, -reach:], spectra[:, : reach + 1]], axis=1)) ** 2
     pairs = power[:-1] + power[1:]
@@ -87,11 +86,6 @@ def _find_down_chirps(tape: Tape, late: int, chips: int) -> Waiting[tuple[int, f
     if not pairs[place, column] > _DOWN_CHIRP_THRESHOLD * power[place : place + 2].mean():
         return None
     return int(starts[place]), (int(column) - reach) / 4
-
-
-@cache
-def _up_chirp(chips: int) -> Samples:
-    return up_chirp(chips, OVERSAMPLING)
 
 
 def _read_sync_word(samples: Samples) -> int:

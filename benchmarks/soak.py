@@ -26,6 +26,7 @@ BLOCKS: dict[str, tuple[Callable[[Any], Any], list[design.Design]]] = {
     "fir_cc": (differentiator.fir_cc, FIR),
     "fm_demod_cf": (differentiator.fm_demod_cf, FIR),
     "iir_ff": (differentiator.iir_ff, IIR),
+    "iir_cc": (differentiator.iir_cc, IIR),
     "shift_add_si": (differentiator.shift_add_si, STENCILS),
 }
 

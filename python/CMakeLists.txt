@@ -2,6 +2,7 @@ pybind11_add_module(_native MODULE NO_EXTRAS
     differentiator/bindings/array_kernels.cc
     differentiator/bindings/blocks.cc
     differentiator/bindings/checks.cc
+    differentiator/bindings/fft_kernels.cc
     differentiator/bindings/lora_kernels.cc
     differentiator/bindings/module.cc
     differentiator/bindings/python_gateway.cc)

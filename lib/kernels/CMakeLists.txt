@@ -1,10 +1,10 @@
 add_library(kernels STATIC
-    fft/fft.cc fft/fft_rows.cc
+    fft/fft.cc fft/fft_rows.cc fft/power_spectra.cc
     fir/decimator.cc fir/dot_products.cc fir/fast_convolution.cc fir/fir.cc fir/folded.cc
     fir/segmented.cc fir/shift_add.cc
     fm/discriminator.cc fm/phase_tracker.cc fm/tracking_filter.cc
     iir/recursive.cc
-    lora/chirp_fit.cc lora/chirp_scan.cc
+    lora/chirp_fit.cc lora/chirp_scan.cc lora/preamble_filter.cc lora/symbols.cc
     tuning/interpolator.cc tuning/mixer.cc)
 set_target_properties(kernels PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_include_directories(kernels PUBLIC ..)

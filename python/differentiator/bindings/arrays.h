@@ -20,6 +20,22 @@ struct array {
         return make("empty", py::cast(shape));
     }
 
+    static array rows_from(const py::object& values, size_t shortest)
+    {
+        array rows = from(values);
+        if (rows.info.ndim != 2 || rows.width() < shortest)
+            throw py::value_error("give rows of at least " + std::to_string(shortest) + " values");
+        return rows;
+    }
+    static array empty_rows(py::ssize_t height, py::ssize_t width)
+    {
+        return empty({height, width});
+    }
+
+    size_t height() const { return info.shape[0]; }
+    size_t width() const { return info.shape[1]; }
+    T* row(size_t index) const { return data() + index * width(); }
+
     T* data() const { return static_cast<T*>(info.ptr); }
     size_t size() const { return info.size; }
 

@@ -3,9 +3,13 @@
 // rows this short.
 #include "arrays.h"
 
-#include "kernels/fft/fft_rows.h"
 #include "kernels/lora/chirp_fit.h"
 #include "kernels/lora/chirp_scan.h"
+#include "kernels/lora/preamble_filter.h"
+#include "kernels/lora/symbols.h"
+
+#include <algorithm>
+#include <cmath>
 
 namespace gr::differentiator {
 namespace {
@@ -13,24 +17,75 @@ namespace {
 using kernel::chirp_fit;
 using kernel::chirp_hit;
 using kernel::chirp_scan;
+using kernel::peak_column;
+using kernel::preamble_filter;
 using samples = array<std::complex<float>>;
 
-samples rows_of(const py::object& values, size_t shortest)
+// A row of `per_chip` values for each chip of a symbol.
+template <class T>
+array<T> symbol_rows(const py::object& values, size_t per_chip)
 {
-    samples rows = samples::from(values);
-    if (rows.info.ndim != 2 || static_cast<size_t>(rows.info.shape[1]) < shortest)
-        throw py::value_error("give rows of at least " + std::to_string(shortest) + " samples");
+    array<T> rows = array<T>::rows_from(values, 8 * per_chip);
+    if (rows.width() & (rows.width() - 1))
+        throw py::value_error("give rows whose length is a power of two");
     return rows;
 }
 
-template <bool Inverse>
-py::buffer fft_rows(const py::object& values)
+py::tuple straighten_symbols(const py::object& values, const py::object& bins,
+                             const py::object& parts)
 {
-    const samples in = rows_of(values, 1), out = samples::empty(in.info.shape);
-    run_unlocked_if_long(in.size(), [&] {
-        kernel::fft_rows(in.data(), out.data(), in.info.shape[0], in.info.shape[1], Inverse);
+    const samples rows = symbol_rows<std::complex<float>>(values, 2);
+    const auto carriers = array<double>::from(bins), fractions = array<double>::from(parts);
+    const size_t count = rows.height(), chips = rows.width() / 2;
+    if (carriers.size() != count || fractions.size() != count)
+        throw py::value_error("give a carrier and a fraction for each row");
+    const samples spectra = samples::empty_rows(count, chips),
+                  out = samples::empty_rows(count, chips);
+    run_unlocked_if_long(rows.size(), [&] {
+        kernel::straighten_symbols(rows.data(), carriers.data(), fractions.data(), spectra.data(),
+                                   out.data(), count, chips);
     });
-    return out.object;
+    return py::make_tuple(spectra.object, out.object);
+}
+
+py::tuple read_sawteeth(const py::object& values)
+{
+    const auto tracks = symbol_rows<float>(values, 2);
+    const auto symbols = array<std::int64_t>::empty({tracks.info.shape[0]});
+    const auto coherence = array<float>::empty(symbols.info.shape);
+    run_unlocked_if_long(tracks.size(), [&] {
+        for (size_t k = 0; k < symbols.size(); ++k) {
+            const auto reading = kernel::read_sawtooth(tracks.row(k), tracks.width() / 2);
+            symbols.data()[k] = reading.symbol, coherence.data()[k] = reading.coherence;
+        }
+    });
+    return py::make_tuple(symbols.object, coherence.object);
+}
+
+py::buffer weigh_bits(const py::object& values, const py::object& by_label, unsigned reach)
+{
+    const auto magnitudes = symbol_rows<float>(values, 1);
+    const auto symbols = array<std::int64_t>::from(by_label);
+    const auto is_inside = [&](std::int64_t symbol) {
+        return symbol >= reach && symbol < magnitudes.info.shape[1] - reach;
+    };
+    if (symbols.size() < 2 ||
+        !std::all_of(symbols.data(), symbols.data() + symbols.size(), is_inside))
+        throw py::value_error("give two symbols or more, each with its neighbours inside a row");
+    const size_t bits = std::ilogb(symbols.size());
+    const auto evidence = array<float>::empty_rows(magnitudes.height(), bits);
+    for (size_t k = 0; k < magnitudes.height(); ++k)
+        kernel::weigh_bits(magnitudes.row(k), symbols.data(), bits, reach, evidence.row(k));
+    return evidence.object;
+}
+
+// How many samples it used up, and each column's first and last peak.
+py::tuple find_columns(preamble_filter& filter, const py::object& values)
+{
+    const samples in = samples::from(values);
+    std::vector<peak_column> columns;
+    run_unlocked_if_long(in.size(), [&] { columns = filter.run(in.data(), in.size()); });
+    return py::make_tuple(filter.used_of(in.size()), columns);
 }
 
 double learn(chirp_fit& fit, const py::object& times, const py::object& values,
@@ -54,14 +109,13 @@ std::vector<std::vector<chirp_hit>> run_scans(const std::vector<scan_job>& jobs)
     for (const auto& [kernel, values, positions] : jobs) {
         if (!kernel)
             throw py::value_error("give a kernel for each job");
-        inputs.push_back(rows_of(values, 5 * kernel->length()));
+        inputs.push_back(samples::rows_from(values, 5 * kernel->length()));
     }
     std::vector<std::vector<chirp_hit>> hits;
     const py::gil_scoped_release unlocked;
     for (const auto& [kernel, values, positions] : jobs) {
         const samples& rings = inputs[hits.size()];
-        hits.push_back(
-            kernel->run(rings.data(), rings.info.shape[0], rings.info.shape[1], positions));
+        hits.push_back(kernel->run(rings.data(), rings.height(), rings.width(), positions));
     }
     return hits;
 }
@@ -70,8 +124,24 @@ std::vector<std::vector<chirp_hit>> run_scans(const std::vector<scan_job>& jobs)
 
 void bind_lora_kernels(py::module_& module)
 {
-    module.def("fft_rows", fft_rows<false>);
-    module.def("ifft_rows", fft_rows<true>, "Not divided by the length.");
+    module.def("straighten_symbols", straighten_symbols);
+    module.def("read_sawteeth", read_sawteeth);
+    module.def("weigh_bits", weigh_bits, py::arg("magnitudes"), py::arg("symbols"),
+               py::arg("reach"));
+
+    py::class_<peak_column>(module, "peak_column")
+        .def_readonly("first", &peak_column::first)
+        .def_readonly("last", &peak_column::last);
+    py::class_<preamble_filter>(module, "preamble_filter")
+        .def(py::init([](const py::object& values, int slant) {
+            const samples chirp = samples::from(values);
+            if (chirp.size() == 0)
+                throw py::value_error("give a chirp of one sample or more");
+            return preamble_filter(chirp.data(), chirp.size(), slant);
+        }))
+        .def_readonly_static("rows_kept", &preamble_filter::rows_kept)
+        .def_readonly_static("rows_summed", &preamble_filter::rows_summed)
+        .def("__call__", find_columns);
 
     py::class_<chirp_hit>(module, "chirp_hit")
         .def_readonly("position", &chirp_hit::position)

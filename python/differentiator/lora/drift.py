@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import polynomial
 
-from .._native import fft_rows
+from .._native import power_spectra
 from ..arrays import Floats, Samples, phasors
 from .chirps import SYNC_STEP, SYNC_SYMBOLS, up_chirp
 
@@ -38,7 +38,7 @@ def measure_drift(samples: Samples, times: Floats) -> Drift | None:
     chirp, middles = up_chirp(samples.shape[1]), times + 0.5
     is_preamble, is_up = times < -SYNC_SYMBOLS, times < 0
     tones = samples * np.where(is_up[:, None], np.conj(chirp), chirp)
-    power = np.abs(fft_rows(np.pad(tones, [(0, 0), (0, (_PADDING - 1) * len(chirp))]))) ** 2
+    power = power_spectra(tones, _PADDING * len(chirp))
     bins = np.fft.fftfreq(power.shape[1], 1 / len(chirp))
     is_sync = is_up & ~is_preamble
     peaks = bins[np.argmax(power * (is_sync[:, None] | (np.abs(bins) < _REACH)), axis=1)]

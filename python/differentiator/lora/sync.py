@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._native import fft_rows
+from .._native import power_spectra
 from ..arrays import Samples
 from .chirps import SHORTEST_PREAMBLE, SYNC_STEP, SYNC_SYMBOLS, up_chirp
 from .detectors import dechirp_magnitudes
@@ -98,10 +98,8 @@ def _find_down_chirps(tape: Tape, late: int, chips: int) -> Waiting[tuple[int, f
     rows = yield from tape.rows(starts, row)
     # On that timing a down-chirp's tone is at twice the offset. Padding finds it to half a bin.
     reach = int(4 * _LARGEST_OFFSET * chips)
-    padded = np.zeros((len(rows), 2 * row), np.complex64)
-    np.multiply(rows, up_chirp(chips, OVERSAMPLING), out=padded[:, :row])
-    spectra = fft_rows(padded)
-    power = np.abs(np.concatenate([spectra[:, -reach:], spectra[:, : reach + 1]], axis=1)) ** 2
+    power = power_spectra(rows, 2 * row, up_chirp(chips, OVERSAMPLING))
+    power = np.concatenate([power[:, -reach:], power[:, : reach + 1]], axis=1)
     pairs = power[:-1] + power[1:]
     place, column = np.unravel_index(np.argmax(pairs), pairs.shape)
     if not pairs[place, column] > _DOWN_CHIRP_THRESHOLD * power[place : place + 2].mean():

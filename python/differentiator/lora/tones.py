@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from .._native import fft_rows
+from .._native import fft_rows, power_spectra
 from ..arrays import Floats, Samples, phasors
 from ..chain.timing import NOTHING
 
@@ -48,14 +48,12 @@ def _cancel_tones(blocks: Samples) -> set[int]:
     """Changes them in place, and says which had any."""
     suspects, rows, changed = np.arange(len(blocks)), blocks, set[int]()
     for _ in range(MOST_TONES):
-        spectra = fft_rows(rows)
-        squares = np.square(spectra.view(np.float32))
-        power = squares[:, 0::2] + squares[:, 1::2]
+        power = power_spectra(rows, rows.shape[1])
         found = np.flatnonzero(power.max(axis=1) > _THRESHOLD * power.mean(axis=1))
         if len(found) == 0:
             break
         suspects, rows = suspects[found], rows[found]
-        rows -= _fitted_tones(rows, exact_bins(spectra[found], power[found].argmax(axis=1)))
+        rows -= _fitted_tones(rows, exact_bins(fft_rows(rows), power[found].argmax(axis=1)))
         blocks[suspects] = rows
         changed.update(suspects.tolist())
     return changed

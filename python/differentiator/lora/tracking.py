@@ -11,17 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from .._native import chirp_fit, fft_rows, ifft_rows
-from ..arrays import Floats, Samples, phasors
+from .._native import chirp_fit, straighten_symbols
+from ..arrays import Floats, Samples
 from .chirps import up_chirp
 from .settings import OVERSAMPLING
 from .tape import Tape, Waiting
 
 # What the fit takes in place of a symbol's number.
 DOWN_CHIRP = -1
-
-_FRACTIONS = 32  # steps between two samples
-_STEADY_BINS = 0.05
 
 
 @dataclass(frozen=True)
@@ -72,37 +69,17 @@ class Tracker:
         return time * (OVERSAMPLING * (self.chips + stretch)) + (self.start + OVERSAMPLING * late)
 
     def cut(self, times: Floats) -> Waiting[Symbols]:
-        row, half = OVERSAMPLING * self.chips, self.chips // 2
+        row, middles = OVERSAMPLING * self.chips, times + 0.5
         # Each window is right at its middle.
-        steps = np.rint((self.position(times + 0.5) - row / 2) * _FRACTIONS).astype(int)
-        starts, fractions = np.divmod(steps, _FRACTIONS)
-        rows = yield from self.tape.rows(starts, row)
+        starts, fractions = np.divmod(self.position(middles) - row / 2, 1)
+        rows = yield from self.tape.rows(starts.astype(int), row)
         _, _, carrier, drift = self.fit.state()
-        carriers = carrier + drift * (times[:, None] + 0.5)
-        if abs(drift) * len(times) < _STEADY_BINS:  # one oscillator serves them all
-            carriers = carriers[len(times) // 2]
-        rows *= phasors(np.arange(row) * (-carriers / row))
-        # A symbol is periodic, so its spectrum can filter it and shift it by part of a sample.
-        wide = fft_rows(rows)
-        spectra = np.concatenate([wide[:, :half], wide[:, -half:]], axis=1)
-        spectra *= _advances(self.chips)[fractions]
-        return Symbols(spectra, ifft_rows(spectra))
-
-
-def _bins(chips: int) -> Any:
-    return np.fft.ifftshift(np.arange(-chips // 2, chips // 2))
+        return Symbols(*straighten_symbols(rows, carrier + drift * middles, fractions))
 
 
 @cache
 def _filtered_chirp(chips: int) -> Samples:
     """Symbol 0 as `cut` gives it, at unit power."""
-    chirp = np.fft.ifft(np.fft.fft(up_chirp(chips, OVERSAMPLING))[_bins(chips)])
+    inside = np.r_[: chips // 2, -chips // 2 : 0]
+    chirp = np.fft.ifft(np.fft.fft(up_chirp(chips, OVERSAMPLING))[inside])
     return (chirp / np.sqrt(np.mean(np.abs(chirp) ** 2))).astype(np.complex64)
-
-
-@cache
-def _advances(chips: int) -> Samples:
-    """Row k shifts by k / _FRACTIONS samples. It also takes out the transforms' gain."""
-    row = OVERSAMPLING * chips
-    turns = np.outer(np.arange(_FRACTIONS) / _FRACTIONS, _bins(chips) / row)
-    return phasors(turns) / np.float32(row)

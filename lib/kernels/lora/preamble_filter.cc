@@ -1,0 +1,155 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernels/lora/preamble_filter.h"
+
+#include "kernels/denormals.h"
+#include "kernels/fft/fft_rows.h"
+
+#include <volk/volk.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace gr::differentiator::kernel {
+namespace {
+
+// In units of each row's mean. The cap makes it take four good rows to pass the threshold, however
+// strong the signal, so payloads rarely do. Noise does in one row of 5,000.
+constexpr float cap = 9, threshold = 29;
+
+// Noise gets more chances with slants, so a slanted column has to be a little better.
+constexpr float slant_price = 3;
+
+constexpr int rows_per_transform = 3;
+
+float highest(const volk::vector<float>& values)
+{
+    float most = 0;
+#pragma omp simd reduction(max : most)
+    for (size_t n = 0; n < values.size(); ++n)
+        most = most > values[n] ? most : values[n];
+    return most;
+}
+
+} // namespace
+
+preamble_filter::preamble_filter(const sample* chirp, size_t length, int slant)
+    : d_row(length),
+      d_slants(slant ? std::vector{0, -slant, slant} : std::vector{0}),
+      d_matched((rows_per_transform + 1) * length),
+      d_block(d_matched),
+      d_spectrum(d_matched),
+      d_power(rows_kept * length),
+      d_capped(d_power),
+      d_roots(d_power),
+      d_sums(length)
+{
+    std::copy_n(chirp, length, d_block.data());
+    fft_rows(d_block.data(), d_matched.data(), 1, d_matched.size(), false);
+    for (sample& bin : d_matched)
+        bin = std::conj(bin) / static_cast<float>(d_matched.size());
+}
+
+size_t preamble_filter::used_of(size_t count) const
+{
+    const size_t hop = rows_per_transform * d_row;
+    return count < d_block.size() ? 0 : (count - d_row) / hop * hop;
+}
+
+std::vector<peak_column> preamble_filter::run(const sample* samples, size_t count)
+{
+    const flush_denormals scope;
+    std::vector<peak_column> found;
+    const size_t size = d_block.size();
+    for (size_t done = 0; done < used_of(count); done += rows_per_transform * d_row) {
+        std::copy_n(samples + done, size, d_block.data()); // FFTW is quicker on aligned samples
+        fft_rows(d_block.data(), d_spectrum.data(), 1, size, false);
+        volk_32fc_x2_multiply_32fc(d_spectrum.data(), d_spectrum.data(), d_matched.data(), size);
+        fft_rows(d_spectrum.data(), d_block.data(), 1, size, true);
+        for (int row = 0; row < rows_per_transform; ++row) {
+            add_row(&d_block[row * d_row]);
+            if (has_column()) {
+                const int column = strongest_column();
+                const std::int64_t last = (d_rows - 1) * d_row + column;
+                found.push_back({last - earlier_peaks(column) * d_row, last});
+            }
+        }
+    }
+    return found;
+}
+
+void preamble_filter::add_row(const sample* filtered)
+{
+    ++d_rows;
+    float *power = &d_power[start_of(0)], *capped = &d_capped[start_of(0)], total = 0;
+    volk_32fc_magnitude_squared_32f(power, filtered, d_row);
+    volk_32f_accumulator_s32f(&total, power, d_row);
+    const bool is_usable = total > 1e-30f && std::isfinite(total);
+    if (!is_usable)
+        std::fill_n(power, d_row, 0);
+    const float scale = is_usable ? d_row / total : 0;
+    std::transform(power, power + d_row, capped,
+                   [=](float value) { return std::min(value * scale, cap); });
+}
+
+bool preamble_filter::has_column()
+{
+    return std::any_of(d_slants.begin(), d_slants.end(), [&](int slant) {
+        sum_columns(d_capped, slant);
+        return highest(d_sums) > threshold + (slant ? slant_price : 0);
+    });
+}
+
+// The cap hides where a strong peak is. A square root shows it, and still keeps one stray peak
+// from outweighing four.
+int preamble_filter::strongest_column()
+{
+    for (int age = 0; age < rows_summed; ++age)
+        volk_32f_sqrt_32f(&d_roots[start_of(age)], &d_power[start_of(age)], d_row);
+    float best = 0;
+    int column = 0;
+    for (const int slant : d_slants) {
+        sum_columns(d_roots, slant);
+        if (const float most = highest(d_sums); most > best)
+            best = most, column = std::find(d_sums.begin(), d_sums.end(), most) - d_sums.begin();
+    }
+    return column;
+}
+
+// How many rows before the newest this column's run of peaks begins.
+int preamble_filter::earlier_peaks(int column) const
+{
+    // Clock error may have carried the earlier peaks a column to either side.
+    const int kept = d_power.size();
+    std::array<float, rows_kept> peaks{};
+    for (int age = 0; age < rows_kept; ++age)
+        for (const int aside : {-1, 0, 1}) {
+            const int place = std::clamp(kept - (age + 1) * d_row + column + aside, 0, kept - 1);
+            peaks[age] = std::max(peaks[age], d_power[(start_of(rows_kept - 1) + place) % kept]);
+        }
+    auto ranked = peaks;
+    std::sort(ranked.begin(), ranked.begin() + rows_summed);
+    const float enough = ranked[rows_summed - 2] / 4;
+
+    // Noise may hide a peak, and another frame may add one: take the run that explains most.
+    // Where there is next to nothing, it is no hidden peak but a gap.
+    std::array<double, rows_kept> totals;
+    double votes = 0;
+    for (int age = 0; age < rows_kept; ++age)
+        totals[age] = votes += peaks[age] >= enough ? 1 : peaks[age] > enough / 10 ? -1.1 : -9;
+    return std::max_element(totals.begin(), totals.end()) - totals.begin();
+}
+
+void preamble_filter::sum_columns(const floats& ring, int slant)
+{
+    float* sums = d_sums.data();
+    std::copy_n(&ring[start_of(0)], d_row, sums);
+    for (int age = 1; age < rows_summed; ++age) {
+        const float* row = &ring[start_of(age)];
+        const int shift = (age * slant % d_row + d_row) % d_row;
+        volk_32f_x2_add_32f(sums + shift, sums + shift, row, d_row - shift);
+        volk_32f_x2_add_32f(sums, sums, row + d_row - shift, shift);
+    }
+}
+
+} // namespace gr::differentiator::kernel

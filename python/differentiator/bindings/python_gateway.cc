@@ -162,6 +162,13 @@ void bind_python_gateway(py::module_& module)
         .def("change_rate", &python_gateway::change_rate)
         .def("outlast_input", &python_gateway::outlast_input)
         .def("forward_messages", &python_gateway::forward_messages)
+        // Inherited, these take 0.3 ms a call: pybind11 tries every imported block to find the
+        // base.
+        .def("output_signature", &python_gateway::output_signature)
+        .def("produce", &python_gateway::produce, "which_output"_a, "how_many_items"_a)
+        .def("nitems_read", &python_gateway::nitems_read, "which_input"_a)
+        .def("nitems_written", &python_gateway::nitems_written, "which_output"_a)
+        .def("message_port_pub", &python_gateway::message_port_pub, "port_id"_a, "msg"_a)
         // The rest is what the stock gateway offers.
         .def_property_readonly("logger", &python_gateway::logger)
         .def("add_item_tag", [](python_gateway& self, unsigned port,

@@ -32,6 +32,7 @@ exact convolve(const std::vector<Tap>& taps, const std::vector<T>& window, size_
     return sum;
 }
 
+// A NaN counts as the worst error.
 template <class T, class Expected>
 double worst_error(const std::vector<T>& actual, const Expected& expected)
 {

@@ -4,12 +4,10 @@
 #define DOCTEST_CONFIG_IMPLEMENT_WITH_MAIN
 #include "support.h"
 
-#include "kernels/lora/chirp_fit.h"
 #include "kernels/fir/decimator.h"
-#include "kernels/fm/discriminator.h"
-#include "kernels/fft/fft_rows.h"
-#include "kernels/iir/recursive.h"
 #include "kernels/fir/shift_add.h"
+#include "kernels/fm/discriminator.h"
+#include "kernels/iir/recursive.h"
 
 using namespace gr::differentiator::kernel;
 
@@ -36,7 +34,6 @@ std::vector<double> unwrapped(const std::vector<gr_complex>& samples)
     return phase;
 }
 
-// A NaN counts as the worst error.
 template <class T>
 void check_fir(const std::vector<float>& taps, const std::vector<size_t>& counts, size_t step = 1)
 {
@@ -212,32 +209,4 @@ TEST_CASE("denormals are flushed inside a kernel, and only there")
     CHECK(out == 0);
     volatile float faint = window[1];
     CHECK(faint * 2 > 0);
-}
-
-TEST_CASE("fft_rows finds a tone in each row")
-{
-    std::vector<gr_complex> in(2 * 64), out(in.size());
-    for (size_t n = 0; n < in.size(); ++n)
-        in[n] = std::polar(1.0, 2 * M_PI * (n < 64 ? 3 : 9) * n / 64);
-    fft_rows(in.data(), out.data(), 2, 64, false);
-    CHECK(worst_error(out, [](size_t k) { return k == 3 || k == 64 + 9 ? 64.0 : 0.0; }) < 1e-4);
-}
-
-TEST_CASE("the chirp fit tells lateness from carrier offset")
-{
-    constexpr size_t chips = 256;
-    constexpr double late = 0.06, high = -0.04;
-    const auto turns = [](double t) { return t * (t / chips - 1) / 2; };
-    std::vector<gr_complex> chirp(chips), rows(2 * chips);
-    for (size_t n = 0; n < chips; ++n) {
-        chirp[n] = std::polar(1.0, 2 * M_PI * turns(n));
-        rows[n] = std::polar(1.0, 2 * M_PI * (high * n / chips + turns(n - late)));
-        rows[chips + n] = std::polar(1.0, 2 * M_PI * (high * n / chips - turns(n - late)));
-    }
-    chirp_fit fit(chirp.data(), chips, 0);
-    const double times[] = {-1, 0};
-    const int64_t symbols[] = {0, -1};
-    fit.learn(rows.data(), times, symbols, 2);
-    CHECK(std::abs(fit.state()[0] - late) < 0.005);
-    CHECK(std::abs(fit.state()[2] - high) < 0.005);
 }

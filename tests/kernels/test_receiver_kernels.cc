@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The kernels that only the receivers use, against their formulas.
+// The kernels that tune and filter a receiver's channel, against their formulas.
 #include "support.h"
 
 #include "kernels/fir/decimator.h"
 #include "kernels/fm/tracking_filter.h"
-#include "kernels/lora/chirp_scan.h"
 #include "kernels/tuning/interpolator.h"
 #include "kernels/tuning/mixer.h"
 #include "kernels/tuning/stream_filter.h"
@@ -64,19 +63,4 @@ TEST_CASE("the tracking filter takes noise from a wide swing")
     for (size_t n = 5000; n < out.size(); ++n)
         error += std::norm(exact(out[n]) - carrier(n - filter.delay())) / 15000;
     CHECK(error < 0.32 / 4);
-}
-
-TEST_CASE("the scan finds a chirp that repeats, across the end of its ring")
-{
-    on_every_target([] {
-        std::vector<gr_complex> ring = noise<gr_complex>(2500);
-        for (size_t n = 0; n < ring.size(); ++n) {
-            const double t = n % 250 - 125.0;
-            ring[n] += gr_complex(std::polar(1.0, 2 * M_PI * (0.2 * n + 0.0005 * t * t)));
-        }
-        const auto hits = chirp_scan(250, 0.001).run(ring.data(), 1, ring.size(), {2480});
-        REQUIRE(hits.size() >= 1);
-        CHECK(hits[0].frequency == doctest::Approx(0.2 - 20 * 0.001).epsilon(0.004));
-        CHECK(chirp_scan(250, -0.001).run(ring.data(), 1, ring.size(), {2480}).empty());
-    });
 }

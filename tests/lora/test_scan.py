@@ -1,13 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import tracemalloc
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from gnuradio.differentiator import lora
 from gnuradio.differentiator.lora.scan import scanner as scanning
+from gnuradio.differentiator.lora.scan.ordering import FrameQueue
 from scipy import signal
 
-from support.lora import channel, frame
+from support.lora import channel, decode, frame
 
 
 def scan(samples, samp_rate):
@@ -129,3 +131,25 @@ def test_an_echo_that_notches_the_channel():
     )
     found = scan(channel(samples + 0.7j * np.roll(samples, 3), 2, 5), 1e6)
     assert [each.payload for each in found] == [b"%d" % n for n in range(12)]
+
+
+@pytest.mark.parametrize(
+    "other, is_kept",
+    [
+        ({"invert_iq": True}, False),
+        ({"snr_db": -5}, False),
+        ({"last_sample": 50_100}, False),
+        ({}, True),
+        ({"invert_iq": True, "offset": 200e3}, True),
+        ({"invert_iq": True, "first_sample": 50_001, "last_sample": 80_000}, True),
+        ({"invert_iq": True, "crc_ok": True, "doubtful": False}, True),
+    ],
+)
+def test_a_garbled_frame_is_dropped_only_where_a_good_one_explains_it(other, is_kept):
+    (good,) = decode(frame())
+    good = replace(good, snr_db=10, first_sample=0, last_sample=50_000)
+    garbled = {"payload": b"?", "crc_ok": False, "doubtful": True, "last_sample": 30_000}
+    second = replace(good, **{"first_sample": 99} | garbled | other)
+    queue = FrameQueue(1e6)
+    queue.add([second, good])
+    assert queue.release(np.inf) == [good, second][: 1 + is_kept]

@@ -20,7 +20,8 @@ constexpr float cap = 9, threshold = 29;
 // Noise gets more chances with slants, so a slanted column has to be a little better.
 constexpr float slant_price = 3;
 
-constexpr int rows_per_transform = 3;
+// A transform is a row longer. Long ones of five rows are quicker in FFTW than those of four.
+constexpr int rows_per_transform = 4;
 
 float highest(const volk::vector<float>& values)
 {

@@ -14,6 +14,7 @@ from .chirps import SYNC_STEP, SYNC_SYMBOLS, up_chirp
 DRIFTS_ABOVE_SECONDS = 16e-3
 
 _PADDING = 8
+_MOST_BINS = 1024  # the sync word is well inside these
 _REACH = 10  # in bins
 _LEAST_SLOPE = 0.08  # in bins a symbol
 _MOST_MISFIT = 0.2  # in bins
@@ -38,8 +39,10 @@ def measure_drift(samples: Samples, times: Floats) -> Drift | None:
     chirp, middles = up_chirp(samples.shape[1]), times + 0.5
     is_preamble, is_up = times < -SYNC_SYMBOLS, times < 0
     tones = samples * np.where(is_up[:, None], np.conj(chirp), chirp)
-    power = power_spectra(tones, _PADDING * len(chirp))
-    bins = np.fft.fftfreq(power.shape[1], 1 / len(chirp))
+    while tones.shape[1] > _MOST_BINS:
+        tones = tones[:, 0::2] + tones[:, 1::2]
+    power = power_spectra(tones, _PADDING * tones.shape[1])
+    bins = np.fft.fftfreq(power.shape[1], 1 / tones.shape[1])
     is_sync = is_up & ~is_preamble
     peaks = bins[np.argmax(power * (is_sync[:, None] | (np.abs(bins) < _REACH)), axis=1)]
 

@@ -12,7 +12,7 @@ from ..chain.timing import NOTHING
 _LONGEST_BLOCK = 1024
 MOST_TONES = 8
 
-# A tone's bin, against the mean of all. Neither noise nor any run of chirps comes near it.
+# A tone's bin, against the mean of all. Noise never reaches it, and chirps seldom do.
 _THRESHOLD = 36.0
 
 

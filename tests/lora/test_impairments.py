@@ -181,3 +181,16 @@ def test_several_spreading_factors_at_once():
     samples = channel(long + np.pad(short, (0, len(long) - len(short))), 2, 5)
     frames = receive(samples, 250e3, range(5, 13))
     assert verdicts(frames) == 2 * GOOD and {each.sf for each in frames} == {7, 10}
+
+
+@pytest.mark.parametrize("sf, ldro", [(7, True), (7, False), (11, True), (11, False)])
+@pytest.mark.parametrize("start", [0, 11])
+def test_a_slip_of_one_bin_with_no_crc(sf, ldro, start):
+    """Near the limit, the tracker may settle a bin off. Only LDRO can survive that."""
+
+    def trial(payload, rng):
+        symbols = lora.encode(payload, lora.Settings(sf, crc=False, ldro=ldro))
+        symbols[start:] = (symbols[start:] + rng.choice([-1, 1])) % 2**sf
+        return decode(on_air(waveform(symbols, sf, 2, delay=99), 15 - 3 * sf, rng), sf=sf)
+
+    check(trial, 30, least=0.9 if ldro else 0)

@@ -14,16 +14,13 @@ from .chirps import DOWN_CHIRPS
 from .coding import FIRST_BLOCK_SYMBOLS, Codewords, Header
 from .detectors import Decisions, dechirp
 from .doubts import is_doubtful
+from .ldro import read_signs
 from .settings import Settings
 from .sync import Lock
 from .tape import Waiting
 from .tracking import Symbols
 
 Detector = Callable[[Symbols], Decisions]
-
-# With the low-data-rate optimisation, each symbol is 1 more than a multiple of 4. Without it, a
-# quarter are. This share lies between.
-_LDRO_SHARE = 0.7
 
 
 @dataclass(frozen=True)
@@ -133,13 +130,16 @@ class FrameReader:
         header = coding.read_header(self._tracks[0].first_block.nibbles, self._settings)
         if header is None:
             return None
-        readings = []
+        readings: list[_Reading] = []
         for ldro in self._settings.ldro_choices:
             count = coding.symbol_count(header, self._settings, ldro)
             yield from self._decide_up_to(count)
             reading = self._reading(header, ldro, count)
             # The CRC of a byte or two is weak enough to pass under the wrong setting.
-            if reading.fits_ldro and (reading.frame.crc_ok or not reading.frame.doubtful):
+            if reading.fits_ldro and reading.frame.crc_ok:
+                return reading.frame
+            # Symbols that slipped in mid-frame look as if they had no LDRO, so that has to compete.
+            if reading.fits_ldro and not reading.frame.doubtful and (ldro or not readings):
                 return reading.frame
             readings.append(reading)
         return _likeliest(readings)
@@ -166,6 +166,8 @@ class FrameReader:
         magnitudes = np.concatenate([run.magnitudes for run in self._tracks[-1].runs])[:count]
         is_disputed = not np.array_equal(codewords.nibbles[:used], check.nibbles[:used])
         is_weak = is_doubtful(check, used, header.crc, magnitudes)
+        signs = read_signs(sent, settings)
+        is_shifted = signs.has_slipped and not (ldro or crc_ok)
         hertz_per_bin = settings.bandwidth / settings.chips * (-1 if settings.invert_iq else 1)
         frame = Frame(
             payload,
@@ -183,16 +185,10 @@ class FrameReader:
             bandwidth=settings.bandwidth,
             invert_iq=bool(settings.invert_iq),
             corrected=int(np.count_nonzero(codewords.corrected[:used])),
-            doubtful=crc_ok is False or is_disputed or is_weak,
+            doubtful=crc_ok is False or is_disputed or is_weak or is_shifted,
         )
-        sent = sent[FIRST_BLOCK_SYMBOLS:]
-        misfit = float(codewords.corrected.mean())
-        if len(sent) == 0:
-            return _Reading(frame, True, misfit)
-        share = float(np.mean(sent % 4 == 1))
-        if ldro:
-            misfit += (1 - share) / 2
-        return _Reading(frame, (share > _LDRO_SHARE) == ldro, misfit)
+        misfit = float(codewords.corrected.mean()) + (signs.misfit / 2 if ldro else 0)
+        return _Reading(frame, signs.has_ldro in (ldro, None), misfit)
 
 
 def _likeliest(readings: list[_Reading]) -> Frame:

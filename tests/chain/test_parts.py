@@ -41,10 +41,8 @@ def test_a_resampler_gives_the_same_tone_at_the_new_times(new_rate):
 @pytest.mark.parametrize("samp_rate", [30e3, 48e3, 50e3, 336e3, 624e3, 1_234_567, 2.4e6, 61.44e6])
 @pytest.mark.parametrize("exact", [True, False])
 def test_a_tuner_keeps_the_channel_on_time_and_nothing_else(samp_rate, exact):
-    tuner, t = (
-        Tuner(samp_rate, 8e3, 12e3, 48e3, exact=exact),
-        np.arange(samp_rate // 25) / samp_rate,
-    )
+    tuner = Tuner(samp_rate, 8e3, 12e3, 48e3, exact=exact)
+    t = np.arange(samp_rate // 25) / samp_rate
     tuner.set_offset(-1e3)
     others = [13e3, *np.random.default_rng(0).uniform(13e3, samp_rate - 13e3, 5)]
     samples = sum(np.exp(2j * np.pi * (freq - 1e3) * t) for freq in [7e3, *others])

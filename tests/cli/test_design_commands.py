@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import json
+import re
 import subprocess
 
 import numpy as np
@@ -22,18 +23,14 @@ def printed(capsys):
 
 
 def test_design_prints_the_figures(printed):
-    text = " ".join(
-        printed("design", "central-difference", "--length", 5, "--samp-rate", "10k").split()
-    )
+    words = printed("design", "central-difference", "--length", 5, "--samp-rate", "10k").split()
+    text = " ".join(words)
     assert "as printed -1, 8, 0, -8, 1, divided by 12 delay 2 samples" in text
-    assert [round(float(text.split(f", {error} ")[1].split()[0])) for error in ("1%", "5%")] == [
-        1198,
-        1832,
-    ]
+    edges = [float(text.split(f", {error} ")[1].split()[0]) for error in ("1%", "5%")]
+    assert edges == pytest.approx([1198, 1832], abs=0.5)
     assert f"noise gain {130 / 144:.4g} multiplies 2 per sample" in text
-    assert "about 0.5 samples: the phase is up to 10.5 degrees" in printed(
-        "design", "recursive", "--published"
-    )
+    recursive = printed("design", "recursive", "--published")
+    assert "about 0.5 samples: the phase is up to 10.5 degrees" in recursive
 
 
 @pytest.mark.parametrize(
@@ -56,14 +53,10 @@ def test_every_export_holds_the_design(printed, tmp_path, arguments, expected):
         printed("design", *arguments.split(), "-o", tmp_path / name)
     fields = json.loads((tmp_path / "a.json").read_text())
     assert design.Design(fields["taps"], fields["feedback_taps"], delay=fields["delay"]) == expected
-    assert (
-        np.loadtxt(tmp_path / "a.csv", delimiter=",", ndmin=2)[:, 0].tolist()
-        == expected.taps.tolist()
-    )
+    in_csv = np.loadtxt(tmp_path / "a.csv", delimiter=",", ndmin=2)
+    assert in_csv[:, 0].tolist() == expected.taps.tolist()
 
-    array = next(word for word in (tmp_path / "a.h").read_text().split() if "_taps[" in word).split(
-        "["
-    )[0]
+    array = re.search(r"(\w+_taps)\[", (tmp_path / "a.h").read_text())[1]
     loop = f'for (unsigned k = 0; k < {len(expected.taps)}; ++k) printf("%.9g ", {array}[k]);'
     (tmp_path / "a.c").write_text(
         f'#include <stdio.h>\n#include "a.h"\nint main(void) {{ {loop} }}'

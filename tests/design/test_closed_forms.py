@@ -8,6 +8,8 @@ from scipy import signal
 
 from support.response import amplitude, band, peak_error, peak_gain, relative_error
 
+pytestmark = pytest.mark.filterwarnings("ignore::gnuradio.differentiator.design.DesignWarning")
+
 WINDOWS = ["rectangular", "hamming", "blackman", "kaiser", ("kaiser", 3), "hann", "bartlett",
            "flattop", ("chebwin", 50), ("tukey", 0.3)]  # fmt: skip
 

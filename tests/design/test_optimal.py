@@ -6,6 +6,8 @@ from gnuradio.differentiator import design
 
 from support.response import amplitude, band, peak_error, peak_gain, relative_error
 
+pytestmark = pytest.mark.filterwarnings("ignore::gnuradio.differentiator.design.DesignWarning")
+
 both_families = pytest.mark.parametrize("family", [design.equiripple, design.least_squares])
 
 

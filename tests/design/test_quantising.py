@@ -5,6 +5,8 @@ from gnuradio.differentiator import design
 
 from support.response import band, complex_error, gains
 
+pytestmark = pytest.mark.filterwarnings("ignore::gnuradio.differentiator.design.DesignWarning")
+
 DESIGNS = [
     design.equiripple(15, 0.35),
     design.equiripple(32, 0.45),

@@ -1,11 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Writes the GRC block definitions that depend on the design families.
+"""Writes the GRC block definitions.
 
 Each file in families/ gives one family's own parameters and documentation. It becomes a block,
 and a choice in the discriminators, Differentiator Taps and the response plot. The templates hold
-what those blocks share; <word> marks a place to fill, since GRC has taken ${word} for itself.
+what those blocks share, and blocks/ holds the blocks that take no family. <word> marks a place to
+fill, since GRC has taken ${word} for itself.
 
-Values are bracketed wherever they meet an operator, because GRC 3.10.1 does not do that.
+Every definition keeps to these rules:
+- Only an enum has options. GRC-Qt discards what is typed into any other list. A field that was once
+  such a list is a plain entry, since an enum would reset the variable that a saved file has there.
+- Only an enum decides whether a field is in the dialog, and no label or type ever changes. GRC
+  would rebuild the dialog, and lose the keys that are typed next.
+- Python templates only put text together. GRC renders them before variables have their values.
+- Values are bracketed wherever they meet an operator, because GRC 3.10.1 does not do that.
 
 Usage: compose.py OUTPUT_FOLDER
 """
@@ -22,6 +29,11 @@ import yaml
 HERE = Path(__file__).parent
 DEFAULT_FAMILY = "least_squares"
 FIR_ONLY = ("aligned", "decimation")
+CPP_IMPORTS = "<% from gnuradio.differentiator import design, grc %>"
+CPP_ATTEMPT = (
+    "try { %s; } catch (const std::invalid_argument& error) "
+    '{ gr::logger("${id}").error("change refused: {}", error.what()); }'
+)
 
 Parameter = dict[str, Any]
 
@@ -31,8 +43,7 @@ class Family:
     """`parameters` have the names and the order of the design function's arguments.
 
     A bare word is one of design_parameters.yml, or samp_rate for the block's own, or else code.
-    `shown_if` and `on_face_if` are conditions on the family's parameters. A block's face is what
-    it shows on the canvas.
+    `on_face_if` is a condition on the family's parameters, for showing one on the canvas.
     """
 
     name: str
@@ -54,49 +65,43 @@ class Family:
     def uses_samp_rate(self) -> bool:
         return "samp_rate" in self.parameters
 
-    def call(self, prefix: str, argument: str) -> str:
+    def call(self, prefix: str, argument: str, package: str) -> str:
         """By position: in a callback, GRC turns a keyword that is also a variable into self.x."""
         if self.name == "custom":
             return argument % f"{prefix}taps"
-        arguments = []
+        arguments, samp_rate = [], argument % "samp_rate"
         for each in self.parameters:
-            if isinstance(each, dict):
-                arguments.append(argument % (prefix + each["id"]))
-            else:
-                arguments.append(argument % each if each == "samp_rate" else each)
+            if not isinstance(each, dict):
+                arguments.append(samp_rate if each == "samp_rate" else each)
+                continue
+            value = argument % (prefix + each["id"])
+            is_band = each["id"] == "passband"
+            arguments.append(f"{package}.in_hertz({value}, {samp_rate})" if is_band else value)
         return f"design.{self.function}({', '.join(arguments)})"
 
     def code(self, prefix: str = "") -> dict[str, str]:
         """The Mako text for each <word> that depends on the family."""
-        words = {"design": self.call(prefix, "${%s}"), "derivative": "1", "delay": ""}
-        evaluated = self.call(prefix, "%s()")
-        if "passband" in self.ids:
-            evaluated = evaluated.replace(f"{prefix}passband()", f"{prefix}passband_value")
-        words["cpp_taps"] = f"${{grc.cpp_taps({evaluated})}}"
-        words["cpp_delay"] = f"${{grc.cpp_delay({evaluated})}}"
+        evaluated = self.call(prefix, "%s()", "grc")
+        words = {
+            "design": self.call(prefix, "${%s}", "differentiator.grc"),
+            "derivative": "1",
+            "delay": "",
+            "cpp_taps": f"${{grc.cpp_taps({evaluated})}}",
+            "cpp_derivative": "1",
+            "cpp_delay": f"${{grc.cpp_delay({evaluated})}}",
+        }
         if "derivative" in self.ids:
             words["derivative"] = f"${{{prefix}derivative}}"
+            words["cpp_derivative"] = f"${{{prefix}derivative()}}"
         if self.name == "custom":
             taps, delay = f"{prefix}taps()", f"{prefix}delay"
             words["derivative"] = f"${{getattr({taps}, 'derivative', {prefix}derivative)}}"
+            words["cpp_derivative"] = f"${{getattr({taps}, 'derivative', {prefix}derivative())}}"
             words["delay"] = f", ${{{delay}}}"
             words["cpp_delay"] = f"${{grc.cpp_delay({taps}, {delay}())}}"
         return words
 
-    def preamble(self, prefix: str = "") -> str:
-        """Python for the top of a Mako template. It turns a band such as '25%' into Hz."""
-        if "passband" not in self.ids:
-            return ""
-        name = f"{prefix}passband"
-        return (
-            f"{name} = context['{name}']\n"
-            f"{name}_value = {name}()\n"
-            f"if isinstance({name}_value, str):\n"
-            f"    {name}_value = grc.in_hertz({name}_value, samp_rate())\n"
-            f"    {name} = f'differentiator.grc.in_hertz({{{name}}}, {{samp_rate}})'\n"
-        )
-
-    def own_parameters(self, prefix: str = "", selected: str = "") -> list[Parameter]:
+    def own_parameters(self, prefix: str = "", selected: str = "True") -> list[Parameter]:
         def with_prefix(condition: str) -> str:
             return re.sub(rf"\b({'|'.join(self.ids)})\b", rf"{prefix}\1", condition)
 
@@ -106,16 +111,14 @@ class Family:
             hide = repr(each.pop("hide", "none"))
             if "on_face_if" in each:
                 hide = f"('none' if {with_prefix(each.pop('on_face_if'))} else 'part')"
-            conditions = [selected, with_prefix(each.pop("shown_if", ""))]
-            shown = " and ".join(f"({part})" for part in conditions if part) or "True"
-            each["hide"] = f"${{ {hide} if {shown} else 'all' }}"
+            each["hide"] = f"${{ {hide} if {selected} else 'all' }}"
         return own
 
 
 def family_block(family: Family, folder: str = "/Families") -> Any:
     code, per_second = family.code(), "units == 'second'"
     power = f"(${{samp_rate}}) ** ({code['derivative']})"
-    cpp_power = f"std::pow(${{samp_rate}}, {code['derivative']})"
+    cpp_power = f"std::pow({cpp_number('samp_rate')}, {code['cpp_derivative']})"
     ports = load("templates/port_parameters.yml")
     if family.recursive:
         ports = [each for each in ports if each["id"] not in FIR_ONLY]
@@ -134,16 +137,18 @@ def family_block(family: Family, folder: str = "/Families") -> Any:
         uses_samp_rate=str(family.uses_samp_rate),
         known_rate=f"${{samp_rate if {knows_rate} else 0}}",
         kind="iir" if family.recursive else "fir",
-        preamble=mako_python(family.preamble()),
+        cpp_known_rate=f"${{grc.cpp_number(samp_rate, samp_rate()) if {knows_rate} else 0}}",
         gain="(${gain})" + mako_if(per_second, f" * {power}"),
-        cpp_gain="(${gain})" + mako_if(per_second, f" * {cpp_power}"),
+        cpp_gain=cpp_number("gain") + mako_if(per_second, f" * {cpp_power}"),
         feedback="None, " if family.recursive else "",
         more_arguments="" if family.recursive else ", ${decimation}" + code["delay"],
-        more_cpp_arguments="" if family.recursive else ", ${decimation}, " + code["cpp_delay"],
+        more_cpp_arguments=""
+        if family.recursive
+        else f", int({cpp_number('decimation')}), {code['cpp_delay']}",
     )
     if not folder:  # the block to start with asks for as little as it can
         for each in block["parameters"]:
-            if each["id"] in ("gain", "decimation"):
+            if isinstance(each, dict) and each["id"] in ("gain", "decimation"):
                 each["category"] = "Advanced"
     if family.recursive:
         del block["outputs"][1]
@@ -160,22 +165,22 @@ def chooser_block(template: str, families: list[Family]) -> Any:
         "options": [family.name for family in families],
         "option_labels": [family.label for family in families],
     }
-    parameters, preamble, code = [choice], "", defaultdict[str, str](str)
+    parameters, code = [choice], defaultdict[str, str](str)
     for family in families:
         prefix, selected = f"{family.name}_", f"family == '{family.name}'"
         parameters += family.own_parameters(prefix, selected)
-        preamble += family.preamble(prefix)
         for word, text in family.code(prefix).items():
             code[word] += mako_if(selected, text)
     ports = load("templates/port_parameters.yml")
+    uses_samp_rate = f"family in {[each.name for each in families if each.uses_samp_rate]}"
     return fill(
         load(f"templates/{template}.yml"),
         **code,
         family_parameters=parameters,
         port_parameters=ports,
         port_help=port_help(ports),
-        uses_samp_rate=f"family in {[each.name for each in families if each.uses_samp_rate]}",
-        preamble=mako_python(preamble),
+        uses_samp_rate=uses_samp_rate,
+        known_rate=f"${{samp_rate if {uses_samp_rate} else 0}}",
     )
 
 
@@ -184,8 +189,39 @@ def port_help(ports: list[Parameter]) -> str:
     return "\n".join(lines[each["id"]] for each in ports)
 
 
-def mako_python(statements: str) -> str:
-    return f"<%\nfrom gnuradio.differentiator import design, grc\n{statements}%>"
+def finished(block: Any) -> Any:
+    """Adds what every block has: its check, and callbacks that survive a refused value."""
+    name = block["id"].rpartition("differentiator_")[2]
+    # GRC checks a new block once before it runs the block's imports.
+    call = f"__import__('gnuradio.differentiator').differentiator.grc.check('{name}', locals())"
+    check = {"id": "check", "label": "Settings", "dtype": f"${{ {call} }}", "hide": "all"}
+    block = fill(block, check=[check])
+    python, cpp = block["templates"], block.get("cpp_templates", {})
+    for each in block["parameters"]:
+        if each["dtype"] in ("raw", "bool"):  # the editor takes an empty entry for None
+            python.update(replaced(python, f"${{{each['id']}}}", f"${{{each['id']} or None}}"))
+    python["callbacks"] = [
+        f"differentiator.grc.attempt('${{id}}', lambda: {change}, '{name}')"
+        for change in python.get("callbacks", [])
+    ]
+    for key in cpp.keys() & {"make", "var_make"}:
+        cpp[key] = CPP_IMPORTS + cpp[key]
+    if "callbacks" in cpp:
+        cpp["callbacks"] = [CPP_IMPORTS + CPP_ATTEMPT % change for change in cpp["callbacks"]]
+    return block
+
+
+def replaced(templates: dict[str, Any], old: str, new: str) -> dict[str, Any]:
+    return {
+        key: text.replace(old, new)
+        if isinstance(text, str)
+        else [t.replace(old, new) for t in text]
+        for key, text in templates.items()
+    }
+
+
+def cpp_number(parameter: str) -> str:
+    return f"${{grc.cpp_number({parameter}, {parameter}())}}"
 
 
 def mako_if(condition: str, text: str) -> str:
@@ -218,6 +254,7 @@ def main(output: Path) -> None:
     blocks = [
         *map(family_block, families),
         family_block(Family("derivative", **load("templates/plain.yml")), folder=""),
+        *map(load, sorted(HERE.glob("blocks/*.yml"))),
         chooser_block("response_plot", families),
         chooser_block("fm_discriminator", fir),
         chooser_block("weak_fm_discriminator", fir),
@@ -226,7 +263,7 @@ def main(output: Path) -> None:
     output.mkdir(parents=True, exist_ok=True)
     for stale in output.glob("*.block.yml"):
         stale.unlink()
-    for block in blocks:
+    for block in map(finished, blocks):
         (output / f"{block['id']}.block.yml").write_text(yaml.safe_dump(block, sort_keys=False))
 
 

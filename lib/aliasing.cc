@@ -54,7 +54,7 @@ void warn_of_aliasing(const std::vector<float>& taps, int decimation)
         warn(
             fmt::format("decimation by {} will alias: these {} taps pass what lies above {:.3g} of "
                         "the sample rate at {:+.0f} dB, against their band; unless the input is "
-                        "already that narrow, design them with a stopband or a cutoff below it",
+                        "already that narrow, low-pass filter it first, or choose a low-pass design",
                         decimation, taps.size(), 0.5 / decimation, -rejection_db));
     }
 }

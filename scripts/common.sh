@@ -22,7 +22,8 @@ has_header() {
 provides() {
     local python=${found_python:-python3}
     case $1 in
-    cmake | make | pkg-config | git | clang-format | tshark) command -v "$1" ;;
+    cmake | make | pkg-config | git | clang-format | tshark | xauth | xdotool) command -v "$1" ;;
+    xvfb) command -v xvfb-run ;;
     g++) command -v "${CXX:-c++}" ;;
     gnuradio) [[ -n $found_python ]] ;;
     gnuradio-dev) pkg-config --exists gnuradio-runtime ;;
@@ -93,4 +94,4 @@ need_venv() {
 PYTEST_PACKAGES=(
     doctest-dev python3-hypothesis python3-pytest python3-pytest-timeout python3-pytest-xdist
 )
-TEST_PACKAGES=("${PYTEST_PACKAGES[@]}" dpkg-dev file git tshark)
+TEST_PACKAGES=("${PYTEST_PACKAGES[@]}" dpkg-dev file git tshark xauth xdotool xvfb)

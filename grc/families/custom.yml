@@ -9,4 +9,4 @@ documentation: |
   Derivative: the order of a list's derivative. It sets the power of the sample rate in Per second.
 
   Delay: a design brings its own. A list is taken as centred, and must then be antisymmetric, which catches mistakes. For any other list, such as a second derivative's, type its delay.
-  Usable band: that of the taps, as the block shows on the canvas.
+  Usable band: that of the taps. QT GUI Differentiator Response draws it.

@@ -11,9 +11,10 @@ parameters:
 documentation: |
   The smallest peak error for a number of taps (the Parks-McClellan design).
 
-  Passband: the derivative is accurate from 0 Hz up to here. None asks for the whole band; an odd derivative then needs an even number of taps.
+  Passband: in Hz, or as a share of the sample rate such as '25%'. The derivative is accurate from 0 Hz up to here. None asks for the whole band; an odd derivative then needs an even number of taps.
   Stopband: everything from here up is rejected, which keeps noise out. Leave it at None to reject nothing.
   Stopband Weight: above 1, the stopband gets deeper and the passband less accurate.
+  Relative Error: True minimises the error as a share of the derivative, and False its absolute size.
 
-  Delay: (taps - 1) / 2 samples. Type a smaller one for a control loop; it costs accuracy and noise.
+  Delay: None is (taps - 1) / 2 samples. Type a smaller one for a control loop; it costs accuracy and noise.
   Usable band: the passband. More taps lower the error in it.

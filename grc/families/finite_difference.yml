@@ -4,12 +4,10 @@ parameters:
   label: Taps
   dtype: int
   default: '3'
-  options: ['2', '3', '5', '7']
-  option_labels: [2 (first difference), 3 (central), 5 (five-point), 7 (seven-point)]
 - derivative
 - delay
 documentation: |
   The textbook difference formulas, exact for polynomials: the first difference (2 taps), or the central difference of any odd length. A higher derivative needs more taps than its order.
 
-  Delay: (taps - 1) / 2 samples. A delay of 0 gives the backward difference, of any length.
+  Delay: None is (taps - 1) / 2 samples. A delay of 0 gives the backward difference, of any length.
   Usable band within 1%: 0.078 of the sample rate for 2 taps, 0.039 for 3 and 0.120 for 5.

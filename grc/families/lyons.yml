@@ -1,6 +1,6 @@
 label: Lyons
 parameters:
-- {id: length, label: Taps, dtype: int, default: '5', options: ['5', '7']}
+- {id: length, label: Taps (5 or 7), dtype: int, default: '5'}
 documentation: |
   Rick Lyons' short filters, which are accurate over a wider band than their length suggests, and need no multiplier in hardware. They are scaled to be exact at low frequencies.
 

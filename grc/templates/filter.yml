@@ -21,11 +21,7 @@ parameters:
   hide: ${ 'none' if <uses_samp_rate> or units == 'second' else 'all' }
 - {id: gain, label: Extra Gain, dtype: real, default: '1.0', hide: "${ 'part' if gain == 1 else 'none' }"}
 - <port_parameters>
-- id: check
-  label: ${ __import__('gnuradio.differentiator').differentiator.grc.face('<function>', locals()) }
-  dtype: ${ __import__('gnuradio.differentiator').differentiator.grc.check_filter('<function>', locals()) }
-  options: ['']
-  option_labels: [as designed]
+- <check>
 
 inputs:
 - {domain: stream, dtype: '${ type }'}
@@ -40,27 +36,23 @@ templates:
     from gnuradio import differentiator
     from gnuradio.differentiator import design
   make: |-
-    <preamble>${language.module}.<kind>_${type.suffix}(<design>, <feedback><gain><more_arguments>)
+    ${language.module}.<kind>_${type.suffix}(differentiator.grc.reported('${id}', <design>, <known_rate>), <feedback><gain><more_arguments>)
     self.${id}.set_length_tag_key(${length_tag})
     self.${id}.set_samp_rate(<known_rate>)
   callbacks:
-  - |-
-    <preamble>differentiator.grc.attempt('${id}', lambda: self.${id}.set_taps(<design><delay>))
-  - |-
-    <preamble>differentiator.grc.attempt('${id}', lambda: self.${id}.set_gain(<gain>))
-  - |-
-    <preamble>differentiator.grc.attempt('${id}', lambda: self.${id}.set_samp_rate(<known_rate>))
+  - self.${id}.set_taps(<design><delay>)
+  - self.${id}.set_gain(<gain>)
+  - self.${id}.set_samp_rate(<known_rate>)
 
 cpp_templates:
   includes: ['#include <gnuradio/differentiator/<kind>.h>', '#include <cmath>']
   declarations: differentiator::<kind>_${type.suffix}::sptr ${id};
   make: |-
-    <preamble>this->${id} = differentiator::<kind>_${type.suffix}::make(<cpp_taps>, <cpp_gain><more_cpp_arguments>);
-    this->${id}->set_length_tag_key("${length_tag()}");
-    this->${id}->set_samp_rate(<known_rate>);
+    this->${id} = differentiator::<kind>_${type.suffix}::make(<cpp_taps>, <cpp_gain><more_cpp_arguments>);
+    this->${id}->set_length_tag_key(${grc.cpp_string(length_tag())});
+    this->${id}->set_samp_rate(<cpp_known_rate>);
   callbacks:
-  - |-
-    try { this->${id}->set_gain(<cpp_gain>); } catch (const std::invalid_argument& error) { gr::logger("${id}").error("change refused: {}", error.what()); }
+  - this->${id}->set_gain(<cpp_gain>)
   packages: [gnuradio-differentiator]
   link: ['gnuradio::gnuradio-differentiator']
 

@@ -9,11 +9,7 @@ parameters:
 - {id: method, label: Method, dtype: enum, options: [phase, iq], option_labels: [Phase, I/Q]}
 - <family_parameters>
 - <port_parameters>
-- id: check
-  label: ${ __import__('gnuradio.differentiator').differentiator.grc.face('fm_demod_cf', locals()) }
-  dtype: ${ __import__('gnuradio.differentiator').differentiator.grc.check_discriminator(locals()) }
-  options: ['']
-  option_labels: [as designed]
+- <check>
 
 inputs:
 - {domain: stream, dtype: complex}
@@ -29,27 +25,23 @@ templates:
     from gnuradio import differentiator
     from gnuradio.differentiator import design
   make: |-
-    <preamble>${language.module}.fm_demod_cf(<design>, (${samp_rate}) ** (<derivative>) / (2 * math.pi * (${deviation})), '${method}', ${decimation}<delay>)
+    ${language.module}.fm_demod_cf(differentiator.grc.reported('${id}', <design>, ${samp_rate}), (${samp_rate}) ** (<derivative>) / (2 * math.pi * (${deviation})), '${method}', ${decimation}<delay>)
     self.${id}.set_length_tag_key(${length_tag})
     self.${id}.set_samp_rate(${samp_rate})
   callbacks:
-  - |-
-    <preamble>differentiator.grc.attempt('${id}', lambda: self.${id}.set_taps(<design><delay>))
-  - |-
-    <preamble>differentiator.grc.attempt('${id}', lambda: self.${id}.set_gain((${samp_rate}) ** (<derivative>) / (2 * math.pi * (${deviation}))))
-  - |-
-    <preamble>differentiator.grc.attempt('${id}', lambda: self.${id}.set_samp_rate(${samp_rate}))
+  - self.${id}.set_taps(<design><delay>)
+  - self.${id}.set_gain((${samp_rate}) ** (<derivative>) / (2 * math.pi * (${deviation})))
+  - self.${id}.set_samp_rate(${samp_rate})
 
 cpp_templates:
   includes: ['#include <gnuradio/differentiator/fm_demod_cf.h>', '#include <cmath>']
   declarations: differentiator::fm_demod_cf::sptr ${id};
   make: |-
-    <preamble>this->${id} = differentiator::fm_demod_cf::make(<cpp_taps>, std::pow(${samp_rate}, <derivative>) / (2 * M_PI * (${deviation})), "${method}", ${decimation}, <cpp_delay>);
-    this->${id}->set_length_tag_key("${length_tag()}");
-    this->${id}->set_samp_rate(${samp_rate});
+    this->${id} = differentiator::fm_demod_cf::make(<cpp_taps>, std::pow(${grc.cpp_number(samp_rate, samp_rate())}, <cpp_derivative>) / (2 * M_PI * ${grc.cpp_number(deviation, deviation())}), "${method}", int(${grc.cpp_number(decimation, decimation())}), <cpp_delay>);
+    this->${id}->set_length_tag_key(${grc.cpp_string(length_tag())});
+    this->${id}->set_samp_rate(${grc.cpp_number(samp_rate, samp_rate())});
   callbacks:
-  - |-
-    try { this->${id}->set_gain(std::pow(${samp_rate}, <derivative>) / (2 * M_PI * (${deviation}))); } catch (const std::invalid_argument& error) { gr::logger("${id}").error("change refused: {}", error.what()); }
+  - this->${id}->set_gain(std::pow(${grc.cpp_number(samp_rate, samp_rate())}, <cpp_derivative>) / (2 * M_PI * ${grc.cpp_number(deviation, deviation())}))
   packages: [gnuradio-differentiator]
   link: ['gnuradio::gnuradio-differentiator']
 

@@ -2,7 +2,7 @@
 label: Differentiator (Derivative)
 function: from_spec
 parameters:
-- {id: passband, label: Band (Hz), dtype: raw, default: "'25%'", options: ["'25%'"], option_labels: [25% of the rate]}
+- {id: passband, label: Band (Hz), dtype: raw, default: "'25%'"}
 - {id: max_error, label: Accuracy (0.01 = 1%), dtype: real, default: '0.001', hide: part}
 - None
 - None
@@ -12,9 +12,9 @@ parameters:
 documentation: |
   Gives the rate of change of a signal: speed from position, or frequency from phase. Start here. The blocks under Families offer more control.
 
-  Band: the highest frequency in your signal. The derivative is accurate from 0 Hz up to here.
+  Band: the highest frequency in your signal, in Hz, or as a share of the sample rate such as '25%'. The derivative is accurate from 0 Hz up to here.
   Accuracy: the largest relative error in that band. The block finds the shortest filter that meets it.
-  Derivative: first for the slope, second for the curvature or acceleration, and so on.
+  Derivative: 1 for the slope, 2 for the curvature or acceleration, and so on up to 4.
 
-  Delay: a whole number of samples, as the block shows on the canvas.
+  Delay: a whole number of samples, which the console gives when the flowgraph starts.
   Usable band: the band that you ask for.

@@ -1,6 +1,6 @@
 - {id: decimation, label: Decimation, dtype: int, default: '1', hide: "${ 'part' if decimation == 1 else 'none' }"}
-- {id: aligned, label: Aligned Output, dtype: bool, default: 'False', options: ['False', 'True'], option_labels: [Hidden, Shown], hide: part}
-- {id: command, label: Command Port, dtype: bool, default: 'False', options: ['False', 'True'], option_labels: [Hidden, Shown], hide: part, category: Advanced}
+- {id: aligned, label: Aligned Output, dtype: bool, default: 'False', hide: part}
+- {id: command, label: Command Port, dtype: bool, default: 'False', hide: part, category: Advanced}
 - {id: length_tag, label: Length Tag Key, dtype: string, default: '', hide: part, category: Advanced}
 - id: language
   label: Implementation

@@ -7,11 +7,7 @@ parameters:
 - <family_parameters>
 - {id: samp_rate, label: Sample Rate (Hz), dtype: real, default: samp_rate}
 - {id: gui_hint, label: GUI Hint, dtype: gui_hint, hide: part}
-- id: check
-  label: ${ __import__('gnuradio.differentiator').differentiator.grc.face('plot', locals()) }
-  dtype: ${ __import__('gnuradio.differentiator').differentiator.grc.check('plot', locals()) }
-  options: ['']
-  option_labels: [as designed]
+- <check>
 
 templates:
   imports: |-
@@ -19,11 +15,10 @@ templates:
     from gnuradio.differentiator import design
     from gnuradio.differentiator.response_plot import ResponsePlot
   make: |-
-    <preamble>ResponsePlot(<design>, ${samp_rate}<delay>)
-    ${gui_hint() % f'self.{id}'}
+    ResponsePlot(<design>, ${samp_rate}<delay>)
+    ${(gui_hint() or '%s') % f'self.{id}'}
   callbacks:
-  - |-
-    <preamble>differentiator.grc.attempt('${id}', lambda: self.${id}.set_design(<design>, ${samp_rate}<delay>))
+  - self.${id}.set_design(<design>, ${samp_rate}<delay>)
 
 documentation: |
   Draws a design's gain against the ideal derivative's, and its relative error. It has no ports.

@@ -9,11 +9,7 @@ parameters:
 - {id: message_band, label: Message Band (Hz), dtype: real, default: 'samp_rate / 16'}
 - <family_parameters>
 - <port_parameters>
-- id: check
-  label: ${ __import__('gnuradio.differentiator').differentiator.grc.face('weak_fm_demod_cf', locals()) }
-  dtype: ${ __import__('gnuradio.differentiator').differentiator.grc.check('weak_fm_demod_cf', locals()) }
-  options: ['']
-  option_labels: [as designed]
+- <check>
 
 inputs:
 - {domain: stream, dtype: complex}
@@ -29,25 +25,21 @@ templates:
     from gnuradio import differentiator
     from gnuradio.differentiator import design
   make: |-
-    <preamble>${language.module}.weak_fm_demod_cf(<design>, ${message_band}, ${samp_rate}, (${samp_rate}) ** (<derivative>) / (2 * math.pi * (${deviation})), ${decimation}<delay>)
+    ${language.module}.weak_fm_demod_cf(differentiator.grc.reported('${id}', <design>, ${samp_rate}), ${message_band}, ${samp_rate}, (${samp_rate}) ** (<derivative>) / (2 * math.pi * (${deviation})), ${decimation}<delay>)
     self.${id}.set_length_tag_key(${length_tag})
   callbacks:
-  - |-
-    <preamble>differentiator.grc.attempt('${id}', lambda: self.${id}.set_taps(<design><delay>))
-  - |-
-    <preamble>differentiator.grc.attempt('${id}', lambda: self.${id}.set_gain((${samp_rate}) ** (<derivative>) / (2 * math.pi * (${deviation}))))
-  - |-
-    <preamble>differentiator.grc.attempt('${id}', lambda: self.${id}.set_samp_rate(${samp_rate}))
+  - self.${id}.set_taps(<design><delay>)
+  - self.${id}.set_gain((${samp_rate}) ** (<derivative>) / (2 * math.pi * (${deviation})))
+  - self.${id}.set_samp_rate(${samp_rate})
 
 cpp_templates:
   includes: ['#include <gnuradio/differentiator/weak_fm_demod_cf.h>', '#include <cmath>']
   declarations: differentiator::weak_fm_demod_cf::sptr ${id};
   make: |-
-    <preamble>this->${id} = differentiator::weak_fm_demod_cf::make(<cpp_taps>, ${message_band}, ${samp_rate}, std::pow(${samp_rate}, <derivative>) / (2 * M_PI * (${deviation})), ${decimation}, <cpp_delay>);
-    this->${id}->set_length_tag_key("${length_tag()}");
+    this->${id} = differentiator::weak_fm_demod_cf::make(<cpp_taps>, ${grc.cpp_number(message_band, message_band())}, ${grc.cpp_number(samp_rate, samp_rate())}, std::pow(${grc.cpp_number(samp_rate, samp_rate())}, <cpp_derivative>) / (2 * M_PI * ${grc.cpp_number(deviation, deviation())}), int(${grc.cpp_number(decimation, decimation())}), <cpp_delay>);
+    this->${id}->set_length_tag_key(${grc.cpp_string(length_tag())});
   callbacks:
-  - |-
-    try { this->${id}->set_gain(std::pow(${samp_rate}, <derivative>) / (2 * M_PI * (${deviation}))); } catch (const std::invalid_argument& error) { gr::logger("${id}").error("change refused: {}", error.what()); }
+  - this->${id}->set_gain(std::pow(${grc.cpp_number(samp_rate, samp_rate())}, <cpp_derivative>) / (2 * M_PI * ${grc.cpp_number(deviation, deviation())}))
   packages: [gnuradio-differentiator]
   link: ['gnuradio::gnuradio-differentiator']
 
@@ -57,7 +49,7 @@ documentation: |
   Below about 10 dB of carrier to noise, a plain discriminator crackles. Here a filter as narrow as the message follows the carrier, and most of those clicks never form. Above 13 dB the block equals the FM Discriminator, only later.
 
   Message Band: the message's highest frequency, from 1% to 30% of the sample rate. On a weak signal, what is above it is lost. It is fixed once the flowgraph runs.
-  Delay: 14 cycles of the message band, and the design's. The block shows both on the canvas.
+  Delay: 14 cycles of the message band, and the design's. The console gives the design's when the flowgraph starts.
   Usable band: the message band on a weak signal, and the design's on a strong one.
   The aligned output is the input after that filter.
 

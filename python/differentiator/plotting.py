@@ -13,6 +13,7 @@ from .text import one_line
 
 _IIR_SAMPLES = 12
 _LEAST_DEPTH_DB = 80
+_BANDS_SHOWN = 4  # the frequency axis is this many times the band
 
 
 def literal(text: str) -> str:
@@ -32,7 +33,7 @@ def draw_gains(axes: Any, designs: Sequence[Design], samp_rate: float, in_db: bo
     def shown(gains: Samples) -> Floats:
         return 20 * np.log10(gains + 1e-30) if in_db else gains
 
-    freqs = _frequency_axis(axes, samp_rate)
+    freqs = _frequency_axis(axes, designs, samp_rate)
     for order in sorted({each.derivative for each in designs}):
         label = "ideal" if order == 1 else f"ideal, derivative {order}"
         axes.plot(freqs, shown((2 * np.pi * freqs / samp_rate) ** order), "k:", label=label)
@@ -48,17 +49,23 @@ def draw_gains(axes: Any, designs: Sequence[Design], samp_rate: float, in_db: bo
 
 
 def draw_errors(axes: Any, designs: Sequence[Design], samp_rate: float) -> None:
-    freqs = _frequency_axis(axes, samp_rate)
+    freqs = _frequency_axis(axes, designs, samp_rate)
     for index, each in enumerate(designs):
         percent = 100 * np.abs(each.error(freqs, samp_rate))
         axes.semilogy(freqs, percent + 1e-12, **_style(index, each))
     axes.set(title="Relative error", ylabel="Error (%)", ylim=(1e-5, 200))
 
 
-def _frequency_axis(axes: Any, samp_rate: float) -> Floats:
+def _frequency_axis(axes: Any, designs: Sequence[Design], samp_rate: float) -> Floats:
+    top = min(_BANDS_SHOWN * max(map(_band, designs)), 0.5) * samp_rate
     unit = "cycles per sample" if samp_rate == 1 else "Hz"
-    axes.set(xlabel=f"Frequency ({unit})", xlim=(0, samp_rate / 2))
-    return np.linspace(0, samp_rate / 2, 4001)[1:]
+    axes.set(xlabel=f"Frequency ({unit})", xlim=(0, top))
+    return np.linspace(0, top, 4001)[1:]
+
+
+def _band(design: Design) -> float:
+    """Where the design stops being a differentiator, in cycles per sample."""
+    return design.stopband or design.passband or design.usable_bandwidth(0.1) or 0.5
 
 
 def _style(index: int, design: Design) -> dict[str, Any]:

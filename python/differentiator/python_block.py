@@ -52,18 +52,13 @@ class PythonBlock(gr.sync_block):
                 "another way; use 3.10.1 to 3.10.12, or only gr-differentiator's C++ blocks"
             )
         self._handlers: dict[str, Callable[[Any], None]] = {}
-        self._buffers = None
         self.failure: Exception | None = None
 
-    def start(self) -> bool:
-        # The scheduler also calls this on unlock(), where the buffers and the stream carry on.
-        if self._buffers is not self.detail():
-            self._buffers = self.detail()
-            self.begin_stream()
-        return True
-
     def begin_stream(self) -> None:
-        """Called each time the flowgraph starts afresh."""
+        """Called each time the flowgraph starts afresh, and so not by unlock()."""
+
+    def end_stream(self) -> None:
+        """Called when the stream has ended, and so not by lock()."""
 
     def check_topology(self, ninputs: int, noutputs: int) -> bool:
         return True

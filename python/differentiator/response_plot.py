@@ -11,6 +11,7 @@ from . import plotting
 from .arguments import Taps, taps_and_delay
 from .checks import positive
 from .design import Design
+from .units import percent, written
 
 
 class ResponsePlot(FigureCanvasQTAgg):
@@ -43,10 +44,14 @@ class ResponsePlot(FigureCanvasQTAgg):
         plotting.draw_gains(self._gains, [chosen], samp_rate, in_db=True)
         plotting.draw_errors(self._errors, [chosen], samp_rate)
         self._gains.legend(fontsize="small", loc="lower right")
-        title = f"Gain, with a delay of {chosen.delay:g} samples"
+        title = f"Gain: {len(chosen.taps)} taps, delay {chosen.delay:g}"
         if chosen.attenuation_db is not None:
             title += f"; stopband {chosen.attenuation_db:.0f} dB down"
         self._gains.set_title(title, fontsize="medium")
-        peak = "" if chosen.peak_error is None else f": {100 * chosen.peak_error:.2g}% at most"
-        self._errors.set_title(f"Relative error{peak}", fontsize="medium")
+        if chosen.peak_error is None:
+            band = chosen.usable_bandwidth(0.01, samp_rate)
+            error = f"within 1% to {written(float(f'{band:.3g}'))}" if band else "over 1% at 0 Hz"
+        else:
+            error = f"{percent(chosen.peak_error)} at most"
+        self._errors.set_title(f"Relative error: {error}", fontsize="medium")
         self.draw_idle()

@@ -1,8 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Frequencies as people write them."""
+"""Frequencies and fractions as people write them."""
 
 import math
 import re
+
+import numpy as np
 
 _PREFIXES = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}
 _WRITTEN = re.compile(
@@ -27,3 +29,8 @@ def written(value: float, unit: str = "Hz") -> str:
     """Such as 99.5 MHz."""
     prefix = next((letter for letter in "gmk" if abs(value) >= _PREFIXES[letter]), "")
     return f"{value / _PREFIXES[prefix]:.10g} {prefix if prefix == 'k' else prefix.upper()}{unit}"
+
+
+def percent(fraction: float) -> str:
+    """To two figures, and never with an exponent."""
+    return np.format_float_positional(100 * fraction, 2, fractional=False, trim="-") + "%"

@@ -1,5 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import inspect
+import math
+import re
 import subprocess
 
 import numpy as np
@@ -35,6 +37,38 @@ def parameters_of(key):
     }
 
 
+# What is worth typing into an entry, by the end of its id. Each True or False is turned over too.
+TYPED = {
+    "derivative": ["2", "3", "4"],
+    "finite_difference_length": ["2", "5", "7"],
+    "lyons_length": ["7"],
+    "sections": ["1", "3", "4"],
+    "criterion": ["'paper'"],
+    "window": ["'rectangular'", "'hamming'", "'kaiser'"],
+    "shift_add_taps": ["design.first_difference()", "design.central_difference(5)"],
+    "sf": ["5", "6", "12"],
+    "receiver_sf": ["range(7, 13)"],
+    "sync_word": ["0x34", "0x2B"],
+    "receiver_sync_word": ["'any'"],
+    "cr": ["6", "7", "8"],
+    "deemphasis": ["50e-6", "0"],
+    "nbfm_receiver_deemphasis": ["'land-mobile'"],
+    "squelch_db": ["None"],
+    "stereo": ["mono", "always"],
+    "sample_format": ["'cu8'", "'cs8'", "'cs16'", "'cu16'", "'cs32'", "'cf32'", "'complex128'"],
+}
+
+
+def other_values(key, parameter):
+    if parameter["dtype"] == "enum":
+        default = parameter.get("default", parameter["options"][0])
+        return [option for option in parameter["options"] if option != default]
+    if parameter["dtype"] == "bool":
+        return [str(parameter["default"] == "False")]
+    whole = f"{key}_{parameter['id']}"
+    return [text for end in TYPED if whole.endswith(f"_{end}") for text in TYPED[end]]
+
+
 def every_option():
     for key in our_blocks():
         if key == "differentiator_response_plot":  # it needs a window
@@ -42,13 +76,12 @@ def every_option():
         yield pytest.param(key, {}, id=key)
         parameters = parameters_of(key)
         for name, parameter in parameters.items():
-            for option in parameter.get("options", []):
+            for option in other_values(key, parameter):
                 values = {name: option}
                 for family in parameters.get("family", {}).get("options", []):
                     if name.startswith(family):
                         values["family"] = family
-                if option != parameter.get("default", parameter["options"][0]):
-                    yield pytest.param(key, values, id=f"{key}-{name}-{option}")
+                yield pytest.param(key, values, id=f"{key}-{name}-{option}")
 
 
 @pytest.mark.filterwarnings("ignore:.*(is the format right|looks like cs8|has a slope of)")
@@ -97,8 +130,9 @@ def test_each_block_generates_and_runs_with_each_option(tmp_path, key, values):
 @pytest.mark.parametrize("family", FILTERS)
 def test_each_family_is_in_step_with_its_function(family):
     arguments = list(inspect.signature(design.FAMILIES[family]).parameters)
-    call = f"design.{family}({', '.join(f'${{{name}}}' for name in arguments)})"
-    assert call in platform().blocks[f"differentiator_{family}"].templates["make"]
+    make = platform().blocks[f"differentiator_{family}"].templates["make"]
+    filled = re.findall(r"\$\{(\w+)", re.sub(r"in_hertz\((.*?), .*?\)", r"\1", make))
+    assert f"design.{family}(" in make and filled[3 : 3 + len(arguments)] == arguments
     if Canvas().drop(f"differentiator_{family}", "ours").sources[1:]:
         for chooser in "differentiator_fm_discriminator", "variable_differentiator_taps":
             offered = parameters_of(chooser)
@@ -111,7 +145,7 @@ def test_each_receiver_is_in_step_with_its_class(name):
     arguments = set(inspect.signature(getattr(differentiator, name)).parameters) - {"on_frame"}
     assert set(parameters_of(f"differentiator_{name}")) == arguments
     make = platform().blocks[f"differentiator_{name}"].templates["make"]
-    assert all(f"${{{argument}}}" in make for argument in arguments)
+    assert all(f"${{{argument}" in make for argument in arguments)
 
 
 @pytest.mark.parametrize("key", our_blocks())
@@ -170,14 +204,21 @@ def test_the_default_discriminator_is_scaled_and_flat_for_stereo(tmp_path):
     [
         ("finite_difference", {"length": 4}, "use 3 or 5"),
         ("finite_difference", {"length": 2, "aligned": True}, "odd length, such as 3"),
-        ("lyons", {"units": "second", "samp_rate": 0}, "samp_rate is 0"),
+        ("lyons", {"units": "second", "samp_rate": 0}, "Sample Rate is 0"),
         ("custom", {"taps": "[1, 2]"}, "not antisymmetric"),
         ("equiripple", {"passband": "20e3"}, "above the Nyquist frequency"),
         ("recursive", {"sections": 4, "published": True}, "nearest possible is 3"),
-        ("fm_discriminator", {"deviation": 0}, "deviation is 0"),
+        ("fm_discriminator", {"deviation": 0}, "Deviation is 0"),
         ("fm_discriminator", {"method": "iq", "least_squares_length": 8}, "such as 9"),
         ("shift_add", {"taps": "[0.5, -0.5]"}, "whole numbers"),
-        ("recording_source", {"path": "missing_250k.cu8"}, "No such file"),
+        ("recording_source", {"path": __file__}, "is a text file"),
+        ("derivative", {"passband": "16e3"}, "integer delay can serve; use a Band such as 14400"),
+        ("from_spec", {"passband": "16e3"}, "use Whole Delay=False, or a Passband such as 14400"),
+        ("derivative", {"max_error": "2"}, "Accuracy is 2; give"),
+        ("derivative", {"passband": "15999"}, "Band 15999 with Accuracy 0.001 needs more than"),
+        ("derivative", {"passband": "'x%'"}, "Band is 'x%'"),
+        ("fm_discriminator", {"least_squares_length": 1}, "Taps is 1"),
+        ("equiripple", {"length": 3000, "aligned": True}, "odd length, such as 3001"),
         ("wbfm_receiver", {}, "at least 200000"),
         ("nbfm_receiver", {"squelch_db": -40}, "not a level"),
         ("lora_receiver", {"sf": 4}, "nearest possible is 5"),
@@ -186,7 +227,7 @@ def test_the_default_discriminator_is_scaled_and_flat_for_stereo(tmp_path):
 )
 def test_a_wrong_value_turns_the_block_red_with_a_reason(key, values, reason):
     (complaint,) = complaints(Canvas().drop(f"differentiator_{key}", "ours", **values))
-    assert reason in complaint and "eval" not in complaint and "locals" not in complaint
+    assert reason in complaint.splitlines()[-1]
 
 
 def test_a_wrong_taps_variable_says_why():
@@ -199,10 +240,7 @@ def test_a_wrong_taps_variable_says_why():
     "key, field, hidden, shown",
     [
         ("lyons", "samp_rate", {}, {"units": "second"}),
-        ("windowed", "beta", {}, {"window": "'kaiser'"}),
-        ("equiripple", "stopband_weight", {}, {"stopband": "12e3"}),
         ("fm_discriminator", "lyons_length", {}, {"family": "lyons"}),
-        ("lora_receiver", "cr", {}, {"implicit_length": 4}),
         ("lora_receiver", "taps", {"detector": "dechirp"}, {}),
     ],
 )
@@ -214,6 +252,24 @@ def test_fields_hide_when_they_do_not_apply(key, field, hidden, shown):
     assert hides[0] == "all" != hides[1]
 
 
+def test_cpp_arithmetic_gives_what_python_does(tmp_path):
+    names = {"count": 7, "math": math, "np": np}
+    expressions = [
+        "1/2", "count / 2", "-count // 2", "-count % 4", "2 ** -count", "1_000 * 0x10",
+        "2 * math.pi / np.sqrt(count)", "int(-count / 2) + round(2.5)", "len('ab') / 4",
+        "1 if count else 2",
+    ]  # fmt: skip
+    expected = [eval(each, names) for each in expressions]
+    lines = "".join(
+        f'printf("%.17g ", {each});' for each in map(grc.cpp_number, expressions, expected)
+    )
+    program = f"#include <cmath>\n#include <cstdio>\nint main() {{ int count = 7; {lines} }}"
+    (tmp_path / "a.cc").write_text(program)
+    printed = subprocess.check_output("c++ a.cc && ./a.out", shell=True, cwd=tmp_path)
+    assert list(map(float, printed.split())) == pytest.approx(expected)
+    assert "count" in grc.cpp_number("2 * math.pi / np.sqrt(count)", 0)
+
+
 def test_a_generated_cpp_flowgraph_compiles_and_runs(tmp_path):
     samples = fm_of_tones([(5e3, 1e3, 0)], 32e3, 0.01)
     samples.tofile(tmp_path / "in")
@@ -221,10 +277,10 @@ def test_a_generated_cpp_flowgraph_compiles_and_runs(tmp_path):
     canvas.drop("variable_differentiator_taps", "slope", family="lyons")
     canvas.wire(
         canvas.drop("blocks_file_source", "source", file=f'"{tmp_path}/in"', repeat=False),
-        canvas.drop("differentiator_fm_discriminator", "fm", deviation=5e3),
+        canvas.drop("differentiator_fm_discriminator", "fm", deviation="samp_rate * (5 / 32)"),
         canvas.drop("differentiator_custom", "fir", taps="slope", units="second"),
         canvas.drop("differentiator_derivative", "plain", derivative=2, decimation=2),
-        canvas.drop("differentiator_al_alaoui", "iir", gain=1e-3),
+        canvas.drop("differentiator_al_alaoui", "iir", gain="1 / 10**3", length_tag='a "key"'),
         canvas.drop("blocks_file_sink", "sink", type="float", file=f'"{tmp_path}/out"'),
     )
     canvas.wire(

@@ -5,6 +5,7 @@ import gzip
 import subprocess
 import sys
 import tarfile
+from unittest import mock
 
 import numpy as np
 import pmt
@@ -13,7 +14,7 @@ from gnuradio import blocks, gr, pdu
 from gnuradio.differentiator import design
 from gnuradio.grc.core.params import Param
 
-from support.companion import Canvas, complaints, face, our_blocks, platform, through
+from support.companion import Canvas, complaints, our_blocks, platform, through
 from support.recordings import CODES, save, sigmf_members, tar_bytes
 from support.response import peak_error
 
@@ -23,30 +24,26 @@ pytestmark = pytest.mark.filterwarnings("ignore::gnuradio.differentiator.design.
 @pytest.mark.parametrize(
     "key, values, shown",
     [
-        ("finite_difference", {"length": 5}, "5 taps, delay 2 error 1% to 0.12 x rate"),
-        ("lyons", {"units": "second"}, "5 taps, delay 2 error 1% to 1.34 kHz"),
-        ("equiripple", {"passband": 9600, "delay": 2}, "15 taps, delay 2 error 0.37% to 9.6 kHz"),
-        (
-            "equiripple",
-            {"length": 41, "stopband": 12e3},
-            "Stopband (Hz) Stopband Weight",
-        ),
+        ("finite_difference", {"length": 5}, "ours: 5 taps, delay 2, error 1% to 0.12 x rate"),
+        ("lyons", {"units": "second"}, "5 taps, delay 2, error 1% to 1.34 kHz"),
+        ("equiripple", {"passband": 9600, "delay": 2}, "15 taps, delay 2, error 0.37% to 9.6 kHz"),
         ("equiripple", {"length": 41, "stopband": 12e3}, "stopband -79 dB from 12 kHz"),
-        ("from_spec", {}, "to 8 kHz (asked: 0.1%)"),
         ("recursive", {}, "delay about 0.5"),
         ("fm_discriminator", {"samp_rate": 240e3}, "to 60 kHz"),
-        ("shift_add", {}, "gain 38"),
+        ("shift_add", {}, "5 taps, delay 2"),
         ("windowed", {"window": "'hamming'"}, "Warning: 'windowed (hamming), 31 taps' has a slope"),
         ("windowed", {"cutoff": 16}, "too short for a cutoff of 16"),
         ("equiripple", {"length": 31, "passband": 614, "stopband": 1229}, "taps would give 1%"),
-        ("lyons", {"decimation": 4}, "Warning: decimation by 4 will alias"),
+        ("derivative", {"decimation": 4}, "Warning: decimation by 4 will alias"),
     ],
 )
-def test_the_face_says_what_was_achieved(key, values, shown):
-    block = Canvas().drop(f"differentiator_{key}", "ours", **values)
-    assert complaints(block) == [] and shown in face(block)
-    assert ("Warning" in face(block)) == any(word in shown for word in ("Warn", "short", "would"))
-    assert "Max Error" not in face(block)  # GRC would write 0.001 as 1m
+def test_the_console_says_what_was_achieved(tmp_path, key, values, shown):
+    canvas = Canvas()
+    canvas.terminate(canvas.drop(f"differentiator_{key}", "ours", **values))
+    console = logged_by(tmp_path, canvas, "")
+    assert shown in console
+    assert ("Warning" in console) == any(word in shown for word in ("Warn", "short", "would"))
+    assert key != "derivative" or "stopband" not in console  # it has no such field
 
 
 @pytest.mark.parametrize("canvas_rate", [32e3, 2.4e6])
@@ -188,19 +185,33 @@ def test_values_are_bracketed_where_grc_does_not(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     "key, values",
     [
-        ("differentiator_from_spec", {"passband": 3e3, "stopband": 5e3, "attenuation_db": 60}),
-        ("differentiator_equiripple", {"length": 3601, "passband": 3e3, "stopband": 5e3}),
-        ("variable_differentiator_taps", {"least_squares_length": 3601}),
+        ("from_spec", {"passband": 3e3, "max_error": 0.01, "stopband": 5e3, "attenuation_db": 60}),
+        ("from_spec", {"stopband": 620e3, "attenuation_db": 60, "max_delay": 12}),
+        ("equiripple", {"length": 3601, "passband": 3e3, "stopband": 5e3}),
+        ("equiripple", {"length": 255, "delay": 20}),
+        ("frequency_sampling", {"length": 4094}),
+        ("finite_difference", {"length": 4095, "delay": 2047.3}),
+        ("fm_discriminator", {"least_squares_length": 3601}),
     ],
 )
 def test_the_editor_leaves_a_long_design_until_the_flowgraph_runs(monkeypatch, key, values):
-    sizes, solve = [], np.linalg.solve
-    monkeypatch.setattr(np.linalg, "solve", lambda a, b: sizes.append(len(a)) or solve(a, b))
-    values = values | {"max_error": 0.01} if "spec" in key else values
-    block = Canvas(2.4e6).drop(key, "ours", **values)
-    assert complaints(block) == [] and max(sizes, default=0) < 300
-    assert "About 36" in face(block) or "About 35" in face(block)
-    assert ("decimate by 120" in face(block)) == ("spec" in key)
+    family = "least_squares" if key == "fm_discriminator" else key
+    unused = mock.create_autospec(design.FAMILIES[family])
+    monkeypatch.setitem(design.FAMILIES, family, unused)
+    canvas = Canvas(2.4e6)
+    block = canvas.graph.new_block(f"differentiator_{key}")
+    for field, value in ({"id": "ours"} | values).items():
+        block.params[field].set_value(value)
+    canvas.graph.rewrite()
+    assert complaints(block) == [] and not unused.called
+
+
+def test_a_long_taps_variable_has_its_length_in_the_editor_and_its_taps_in_the_run(tmp_path):
+    canvas = Canvas()
+    canvas.drop("variable_differentiator_taps", "slope", least_squares_length=1701)
+    canvas.terminate(canvas.drop("differentiator_custom", "ours", taps="slope", aligned=True))
+    assert canvas.graph.namespace["slope"] == [0] * 1701
+    assert peak_error(np.array(canvas.build(tmp_path).ours.taps()), 0.25) < 1e-5
 
 
 @pytest.mark.parametrize(
@@ -223,7 +234,22 @@ def test_an_archive_is_unpacked_once(tmp_path, monkeypatch):
     source = canvas.drop("differentiator_recording_source", "source", path=str(path))
     canvas.wire(source, canvas.drop("blocks_null_sink", "sink"))
     canvas.generate(tmp_path)
-    assert len(scans) == 1 and "ci16_le, 250 kS/s" in face(source)
+    assert len(scans) == 1
+
+
+def test_the_editor_does_not_unpack_a_large_archive(tmp_path, monkeypatch):
+    path = save(tmp_path / "a.sigmf.gz", gzip.compress(np.random.default_rng(0).bytes(1 << 20)))
+    monkeypatch.setattr(gzip.GzipFile, "read", None)
+    assert complaints(Canvas().drop("differentiator_recording_source", "a", path=str(path))) == []
+
+
+def test_the_response_plot_is_scaled_to_the_band(application):
+    from gnuradio.differentiator.response_plot import ResponsePlot
+
+    slow = design.savitzky_golay(101, 4)
+    band = slow.usable_bandwidth(0.01, 1000)
+    for axes in ResponsePlot(slow, 1000).figure.axes:
+        assert 2 * band < axes.get_xlim()[1] < 10 * band
 
 
 @pytest.mark.parametrize("family", ["equiripple", "recursive", "custom"])

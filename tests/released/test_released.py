@@ -1,13 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What was written against release 1.0.0 (commit 231b446) still works.
+"""What was written against releases 1.0.0 (commit 231b446) and 1.1.0 (cefe5d5) still works.
 
-That release wrote the other files in this folder. They are never edited to make a test pass.
+Each release wrote the files in its folder. They are never edited to make a test pass.
 """
 
 import json
 import re
+import shutil
 import subprocess
 from functools import cache
+from importlib import import_module
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
@@ -18,25 +21,37 @@ from gnuradio.differentiator.installation.places import BLOCKS
 
 from support.companion import grcc, load
 from support.flow import wait_until
-from support.interface import listing
+from support.interface import listing, parameters
+from support.meaning import meaning_of
 from support.signals import fm_of_tones, tone_fit
 
 HERE = Path(__file__).parent
-RELEASED = json.loads((HERE / "interface.json").read_text())
+FIRST = HERE / "1.0.0"
 today = cache(listing)
 
 
-def test_python_names_keep_their_parameters_and_new_ones_have_defaults():
-    for name, then in RELEASED["python"].items():
-        now = today()["python"][name]
+@pytest.fixture(params=["1.0.0", "1.1.0"])
+def release(request):
+    return HERE / request.param
+
+
+@pytest.fixture
+def interface(release):
+    return json.loads((release / "interface.json").read_text())
+
+
+def test_python_names_keep_their_parameters_and_new_ones_have_defaults(interface):
+    for name, then in interface["python"].items():
+        module, _, path = name.partition(":")
+        now = parameters(attrgetter(path)(import_module(module)))
         if then is not None:
             kept = zip(then, now[: len(then)], strict=True)
             assert all(old in (new, new.split("=")[0]) for old, new in kept), name
             assert all("=" in added for added in now[len(then) :]), name
 
 
-def test_flags_keep_their_choices_and_no_more_are_required():
-    for command, then in RELEASED["flags"].items():
+def test_flags_keep_their_choices_and_no_more_are_required(interface):
+    for command, then in interface["flags"].items():
         now = today()["flags"][command]
         for flag, details in then.items():
             assert set(details["choices"]) <= set(now[flag]["choices"]), (command, flag)
@@ -45,20 +60,39 @@ def test_flags_keep_their_choices_and_no_more_are_required():
             assert not details["required"] or then[flag]["required"], (command, flag)
 
 
-def test_grc_blocks_keep_their_parameters_options_and_ports():
-    for key, then in RELEASED["grc"].items():
+def test_grc_blocks_keep_their_parameters_options_and_ports(interface):
+    for key, then in interface["grc"].items():
         now = today()["grc"][key]
         for parameter, options in then["parameters"].items():
-            assert set(options) <= set(now["parameters"][parameter]), (key, parameter)
+            offered = now["parameters"][parameter]  # an entry, which has none, takes any value
+            assert not offered or (options and set(options) <= set(offered)), (key, parameter)
         assert set(then["inputs"]) <= set(now["inputs"]), key
         assert set(then["outputs"]) <= set(now["outputs"]), key
+
+
+@pytest.mark.parametrize("generated_by", ["that release", "this one"])
+def test_a_flowgraph_with_every_block_means_what_it_did(
+    application, release, generated_by, tmp_path, monkeypatch
+):
+    """It has each block as dropped, and again with a variable in each field that was a list."""
+    monkeypatch.chdir(tmp_path)
+    Path("input_250k.cs8").write_bytes(bytes(4000))
+    saved = release / "flowgraphs/every_block.grc"
+    if generated_by == "this one":
+        grcc(saved, tmp_path)
+    else:
+        shutil.copyfile(saved.with_suffix(".py.txt"), "every_block.py")
+    now = meaning_of(load(tmp_path / "every_block.py"))
+    for block, then in json.loads(saved.with_suffix(".json").read_text()).items():
+        for setting, value in then.items():
+            assert now[block][setting] == pytest.approx(value, rel=1e-4, abs=1e-6), (block, setting)
 
 
 def test_a_cpp_program(tmp_path):
     (tmp_path / "CMakeLists.txt").write_text(
         "cmake_minimum_required(VERSION 3.22)\nproject(released C CXX)\n"
         "find_package(gnuradio-differentiator REQUIRED)\n"
-        f"add_executable(program {HERE}/program.cc)\n"
+        f"add_executable(program {FIRST}/program.cc)\n"
         "target_link_libraries(program gnuradio::gnuradio-differentiator)\n"
     )
     script = f"cmake -B b -DCMAKE_PREFIX_PATH={BLOCKS.parents[3]} && cmake --build b && b/program"
@@ -77,7 +111,7 @@ def test_a_cpp_program(tmp_path):
 def test_exports_hold_all_that_they_did(tmp_path, arguments, suffix):
     name = f"{arguments.split()[0]}.{suffix}"
     assert cli.main(["design", *arguments.split(), "-o", str(tmp_path / name)]) == 0
-    then, now = ((folder / name).read_text() for folder in (HERE / "exports", tmp_path))
+    then, now = ((folder / name).read_text() for folder in (FIRST / "exports", tmp_path))
     if suffix == "json":
         for field, value in json.loads(then).items():
             assert json.loads(now)[field] == pytest.approx(value), field
@@ -94,7 +128,7 @@ def check_header_serves_the_same_program(folder, name, released):
         values += [f"sizeof {array}", *(f"{array}[{k}]" for k in range(int(length)))]
     body = "".join(f'printf("%.7g ", (double)({value}));' for value in values)
     printed = []
-    for header in HERE / "exports" / name, folder / name:
+    for header in FIRST / "exports" / name, folder / name:
         includes = f'#include <stdio.h>\n#include "{header}"\n#include "{header}"\n'
         (folder / "a.c").write_text(f"{includes}int main(void) {{ {body} }}")
         printed.append(subprocess.check_output("cc a.c && ./a.out", shell=True, cwd=folder))
@@ -102,13 +136,13 @@ def check_header_serves_the_same_program(folder, name, released):
 
 
 def saved(name, folder):
-    return load(grcc(HERE / "flowgraphs" / f"{name}.grc", folder))()
+    return load(grcc(FIRST / "flowgraphs" / f"{name}.grc", folder))()
 
 
 def test_saved_filters_give_the_same_impulse_responses(tmp_path):
     top = saved("filters", tmp_path)
     top.run()
-    for sink, then in json.loads((HERE / "flowgraphs/filters.json").read_text()).items():
+    for sink, then in json.loads((FIRST / "flowgraphs/filters.json").read_text()).items():
         np.testing.assert_allclose(getattr(top, sink).data(), then, 1e-5, 1e-6, err_msg=sink)
 
 

@@ -32,6 +32,36 @@ class Canvas:
             self.graph.options_block.params[name].set_value(value)
         self.drop("variable", "samp_rate", value=samp_rate)
 
+    @classmethod
+    def opened(cls, path):
+        canvas = cls()
+        canvas.graph = platform().make_flow_graph(str(path))
+        return canvas
+
+    def reopened(self, folder):
+        platform().save_flow_graph(str(folder / "saved.grc"), self.graph)
+        return Canvas.opened(folder / "saved.grc")
+
+    def ours(self):
+        return [block for block in self.graph.blocks if "differentiator" in block.key]
+
+    def terminate(self, block):
+        """Connects every port that needs it."""
+        for index, port in enumerate([*block.active_sinks, *block.active_sources]):
+            name = f"end_{block.name}_{index}"
+            if port.domain == "stream":
+                end = "blocks_null_source" if port.is_sink else "blocks_null_sink"
+                other = self.drop(end, name, type=port.dtype, vlen=port.vlen)
+            elif port.optional:
+                continue
+            else:
+                other = self.drop(
+                    "blocks_message_strobe" if port.is_sink else "blocks_message_debug", name
+                )
+            self.graph.connect(
+                *((other.sources[0], port) if port.is_sink else (port, other.sinks[0]))
+            )
+
     def drop(self, key, name, /, **values):
         block = self.graph.new_block(key)
         for parameter, value in ({"id": name} | values).items():
@@ -64,12 +94,6 @@ def through(canvas, block, samples):
     canvas.wire(
         source, block, canvas.drop("blocks_vector_sink_x", "sink", type=block.sources[0].dtype)
     )
-
-
-def face(block):
-    """The labels that the block shows on the canvas."""
-    labels = [each.name for each in block.params.values() if each.hide == "none"]
-    return " ".join(" ".join(labels).split())
 
 
 def complaints(block):

@@ -8,6 +8,7 @@
 #include <gnuradio/sync_block.h>
 
 #include <optional>
+#include <utility>
 
 namespace gr::differentiator {
 namespace {
@@ -38,8 +39,18 @@ public:
         }
     }
 
-    bool start() override { return call<bool>("start", false); }
-    bool stop() override { return call<bool>("stop", false); }
+    // The scheduler also calls these on unlock() and lock(), where the buffers and the stream carry
+    // on.
+    bool start() override
+    {
+        const bool is_afresh = std::exchange(d_buffers, detail()).lock() != detail();
+        return (!is_afresh || notify("begin_stream")) && call<bool>("start", false);
+    }
+
+    bool stop() override
+    {
+        return (!detail()->done() || notify("end_stream")) && call<bool>("stop", false);
+    }
 
     int work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs) override
     {
@@ -133,6 +144,13 @@ private:
         }
     }
 
+    // Whether the method, which returns nothing, ran without an exception.
+    bool notify(const char* method)
+    {
+        const py::gil_scoped_acquire gil;
+        return call<py::object>(method, py::bool_(false)).is_none();
+    }
+
     template <class Buffers>
     static py::list views(const Buffers& buffers, const gr::io_signature& ports, size_t count)
     {
@@ -144,6 +162,7 @@ private:
     }
 
     py::object d_block;
+    std::weak_ptr<gr::block_detail> d_buffers;
     bool d_outlasts_input = false;
 };
 

@@ -2,15 +2,18 @@
 """What the receivers accept."""
 
 from ..checks import positive
+from ..common.messages import refusal
 
 HIGHEST_RATE = 1e9  # filters and buffers grow with it
 
 
 def check_samp_rate(samp_rate: float) -> float:
     if positive("samp_rate", samp_rate) > HIGHEST_RATE:
-        raise ValueError(
-            f"samp_rate is {samp_rate:g}, but the receivers take at most {HIGHEST_RATE:g}; "
-            "give the samples for each second, and not the radio's frequency"
+        raise refusal(
+            "{samp_rate} is {:g}, but the receivers take at most {:g}; give the samples for each "
+            "second, and not the radio's frequency",
+            samp_rate,
+            HIGHEST_RATE,
         )
     return float(samp_rate)
 
@@ -18,18 +21,22 @@ def check_samp_rate(samp_rate: float) -> float:
 def check_bandwidth(bandwidth: float, samp_rate: float, narrowest: float, widest: float) -> float:
     """One that is wider than the input filters nothing, however wide it is."""
     if positive("bandwidth", bandwidth) < narrowest:
-        raise ValueError(f"bandwidth is {bandwidth:g} Hz; use at least {narrowest:g}")
+        raise refusal("{bandwidth} is {:g} Hz; use at least {:g}", bandwidth, narrowest)
     if min(bandwidth, samp_rate) > widest:
-        raise ValueError(
-            f"bandwidth is {bandwidth:g} Hz; use at most {widest:g}, or the FM discriminator alone"
+        raise refusal(
+            "{bandwidth} is {:g} Hz; use at most {:g}, or the FM discriminator alone",
+            bandwidth,
+            widest,
         )
     return float(bandwidth)
 
 
 def check_offset(offset: float, samp_rate: float) -> float:
     if not abs(offset) <= samp_rate / 2:
-        raise ValueError(
-            f"offset is {offset:.10g} Hz, outside the input's band; give the signal's distance "
-            f"from the centre, within +-{samp_rate / 2:.10g} Hz"
+        raise refusal(
+            "{offset} is {:.10g} Hz, outside the input's band; give the signal's distance from the"
+            " centre, within +-{:.10g} Hz",
+            offset,
+            samp_rate / 2,
         )
     return float(offset)

@@ -1,23 +1,20 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the command says on standard error."""
 
-import re
 import sys
 
 from tqdm import tqdm
 
+from ..common.messages import PYTHON, Wording, worded
 from ..recordings import Recording, RecordingError, RecordingWarning
-from ..text import one_line
 from ..units import written
 
 _FLAGS = {"sample_format": "--format", "samp_rate": "--samp-rate"}
-_ARGUMENT = re.compile(rf"(?<= )({'|'.join(_FLAGS)})(?:='(\w+)')?(?=[ ;,]|$)")
 
 
 def say(message: object, kind: str = "") -> None:
-    text = one_line(message)
-    if isinstance(message, (RecordingError, RecordingWarning)):
-        text = _ARGUMENT.sub(lambda found: f"{_FLAGS[found[1]]} {found[2] or ''}".strip(), text)
+    is_about_a_recording = isinstance(message, (RecordingError, RecordingWarning))
+    text = worded(message, Wording(_FLAGS, setting="{} {}") if is_about_a_recording else PYTHON)
     if kind:
         text = f"{kind}: {text}"
     tqdm.write(f"gr_differentiator: {text}", sys.stderr)

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from ..arrays import Floats, Samples
 from ..checks import positive
+from ..common.messages import argument, refusal
 from .applying import apply
 from .doubts import MOST_ERROR, warn
 from .limits import derivative_order, reference_gain
@@ -270,6 +271,8 @@ def label(family: str, length: int, derivative: int = 1, delay: float | None = N
 def _frozen(name: str, values: ArrayLike) -> Floats:
     array = np.array(values, float)
     if array.ndim != 1 or array.size == 0 or not np.isfinite(array).all():
-        raise ValueError(f"{name} is {values!r}; give a flat, non-empty list of finite numbers")
+        raise refusal(
+            "{} is {!r}; give a flat, non-empty list of finite numbers", argument(name), values
+        )
     # Backed by bytes, the array cannot be made writable again. Adding 0 turns -0.0 into 0.0.
     return np.frombuffer((array + 0.0).tobytes())

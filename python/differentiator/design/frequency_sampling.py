@@ -8,6 +8,7 @@ from scipy import optimize, signal
 
 from ..arrays import Floats
 from ..checks import whole_number
+from ..common.messages import Setting, refusal
 from .antisymmetric import amplitude, sample_frequencies, through_samples, unfold
 from .core import Design, label
 from .limits import band_edge, filter_length
@@ -54,8 +55,10 @@ def frequency_sampling(
     """
     length = filter_length(length)
     if length % 2:
-        raise ValueError(
-            f"length is {length}, but frequency sampling needs an even length; use {length - 1}"
+        raise refusal(
+            "{length} is {}, but frequency sampling needs an even length; use {}",
+            length,
+            length - 1,
         )
     edge = band_edge("passband", passband, samp_rate)
     samples = sample_frequencies(length)
@@ -75,10 +78,14 @@ def _table_row(length: int, edge: float, samp_rate: float) -> list[float]:
     percent = 100 * edge / np.pi
     nearest = min(_PUBLISHED, key=lambda row: (abs(row[0] - length), abs(row[1] - percent)))
     if nearest[0] != length or not math.isclose(nearest[1], percent, rel_tol=1e-6):
-        raise ValueError(
-            f"no published design has length {length} and passband {percent * samp_rate / 200:g}; "
-            f"the nearest has length {nearest[0]} and passband {nearest[1] * samp_rate / 200:g}, "
-            "or use published=False"
+        raise refusal(
+            "no published design has {length} {} and {passband} {:g}; the nearest has {length} {} "
+            "and {passband} {:g}, or use {}",
+            length,
+            percent * samp_rate / 200,
+            nearest[0],
+            nearest[1] * samp_rate / 200,
+            Setting("{published}", False),
         )
     return _PUBLISHED[nearest]
 

@@ -7,6 +7,7 @@ from functools import cache, cached_property
 from numbers import Real
 
 from ..checks import positive
+from ..common.messages import Joined, Message, Setting, refusal
 from .core import Design
 from .doubts import warn
 from .equiripple import least_peak
@@ -87,19 +88,24 @@ class Spec:
         passed, stopped = band_edges(passband, stopband, samp_rate)
         order = derivative_order(derivative)
         if not _SMALLEST_ERROR <= positive("max_error", max_error) < 1:
-            raise ValueError(
-                f"max_error is {max_error:g}; give a fraction from {_SMALLEST_ERROR:g} to below 1, "
-                "such as 0.01 for 1%"
+            raise refusal(
+                "{max_error} is {:g}; give a fraction from {:g} to below 1, such as 0.01 for 1%",
+                max_error,
+                _SMALLEST_ERROR,
             )
         if max_delay is not None and not (isinstance(max_delay, Real) and max_delay >= 0):
-            raise ValueError(f"max_delay is {max_delay!r}; give a number of samples, 0 or more")
+            raise refusal("{max_delay} is {!r}; give a number of samples, 0 or more", max_delay)
         lengths = [5] if integer_delay else [5, 6]
         if passed == math.pi:
             lengths = [length for length in lengths if (length - order) % 2]
         if not lengths:
-            raise ValueError(
-                "the passband is the full band, which no integer delay can serve; use "
-                f"integer_delay=False, or a passband such as {0.45 * samp_rate:g}"
+            ways_out = Joined(
+                ", or ",
+                Setting("{integer_delay}", False),
+                Message("a {passband} such as {:g}", 0.45 * samp_rate),
+            )
+            raise refusal(
+                "{passband} is the full band, which no integer delay can serve; use {}", ways_out
             )
         stopband_gain = reference_gain(passed, order) * _rejection(stopband, attenuation_db)
         weight = max_error / stopband_gain
@@ -139,7 +145,7 @@ class Spec:
         halves = [(each.length - 1) % 2 / 2 for each in self.objectives]
         delay = max(math.floor(self.max_delay - half) + half for half in halves)
         if delay < 0:
-            raise ValueError(f"max_delay is {self.max_delay:g}, but the full band needs 0.5")
+            raise refusal("{max_delay} is {:g}, but the full band needs 0.5", self.max_delay)
         objective = replace(self.objectives[0], delay=delay)
         designs = cache(self._design)
 
@@ -160,10 +166,12 @@ class Spec:
         if length <= _LONGEST_LOW_DELAY and excess(replace(objective, length=length)) <= 0:
             found = shortest(objective, excess, range(first, length + 1), 0.7 * length)
             return designs(replace(objective, length=found or length))
-        raise ValueError(
-            f"max_delay is {self.max_delay:g}, too little for a max_error of {self.max_error:g} in "
-            f"this band; allow more error, narrow the band, or allow more delay: linear phase "
-            f"takes about {min(self.estimated_length(), 1e9) / 2:.0f} samples"
+        raise refusal(
+            "{max_delay} is {:g}, too little for a {max_error} of {:g} in this band; allow more "
+            "error, narrow the band, or allow more delay: linear phase takes about {:.0f} samples",
+            self.max_delay,
+            self.max_error,
+            min(self.estimated_length(), 1e9) / 2,
         )
 
     def advice(self, length: float) -> str | None:
@@ -202,31 +210,38 @@ class Spec:
         objective, hertz = self.objectives[0], self.samp_rate / (2 * math.pi)
         extra = objective.transition * (1.2 * max(min(needed, 1e9) / MAX_LENGTH, 1) - 1)
         if objective.transition == 0:
-            way_out = f"the full band allows a max_error of about {0.2 / MAX_LENGTH:.0e}"
-        elif objective.stopband is None:
-            narrower = objective.passband - extra
-            way_out = f"allow more error, or a passband of about {narrower * hertz:.4g}"
-        else:
-            wider = objective.stopband + extra
-            way_out = (
-                f"decimate first, allow more error, or a stopband from about {wider * hertz:.4g}"
+            way_out = Message(
+                "the full band allows a {max_error} of about {:.0e}", 0.2 / MAX_LENGTH
             )
-        return ValueError(
-            f"passband {objective.passband * hertz:g} with max_error {self.max_error:g} needs more "
-            f"than {MAX_LENGTH} taps; {way_out}"
+        elif objective.stopband is None:
+            narrower = (objective.passband - extra) * hertz
+            way_out = Message("allow more error, or a {passband} of about {:.4g}", narrower)
+        else:
+            wider = (objective.stopband + extra) * hertz
+            way_out = Message(
+                "decimate first, allow more error, or a {stopband} from about {:.4g}", wider
+            )
+        return refusal(
+            "{passband} {:g} with {max_error} {:g} needs more than {} taps; {}",
+            objective.passband * hertz,
+            self.max_error,
+            MAX_LENGTH,
+            way_out,
         )
 
 
 def _rejection(stopband: float | None, attenuation_db: float | None) -> float:
     if (stopband is None) != (attenuation_db is None):
-        raise ValueError(
-            f"stopband is {stopband} and attenuation_db is {attenuation_db}; give both or neither"
+        raise refusal(
+            "{stopband} is {} and {attenuation_db} is {}; give both or neither",
+            stopband,
+            attenuation_db,
         )
     if attenuation_db is None:
         return 1.0
     if positive("attenuation_db", attenuation_db) > _MOST_ATTENUATION_DB:
-        raise ValueError(
-            f"attenuation_db is {attenuation_db:g}; use at most {_MOST_ATTENUATION_DB:g}"
+        raise refusal(
+            "{attenuation_db} is {:g}; use at most {:g}", attenuation_db, _MOST_ATTENUATION_DB
         )
     return 10 ** (-attenuation_db / 20)
 

@@ -5,6 +5,7 @@ import math
 from numbers import Real
 
 from ..checks import positive, whole_number
+from ..common.messages import Message, argument, refusal
 
 MAX_LENGTH = 4095
 MAX_LOW_DELAY_LENGTH = 511  # its optimiser is a hundred times slower
@@ -25,7 +26,9 @@ def chosen_delay(delay: float | None, length: int) -> float:
     if delay is None:
         return (length - 1) / 2
     if not isinstance(delay, Real) or not 0 <= delay <= length - 1:
-        raise ValueError(f"delay is {delay!r}; with {length} taps, give 0 to {length - 1} samples")
+        raise refusal(
+            "{delay} is {!r}; with {} taps, give 0 to {} samples", delay, length, length - 1
+        )
     return float(delay)
 
 
@@ -40,10 +43,13 @@ def band_edge(name: str, frequency: float | None, samp_rate: float) -> float:
     if frequency is None:
         return math.pi
     if positive(name, frequency) > nyquist:
-        way_out = "if it is in Hz, give samp_rate too" if samp_rate == 1 else "check samp_rate"
-        raise ValueError(
-            f"{name} is {frequency:g}, above the Nyquist frequency; {way_out}, "
-            f"or use at most {nyquist:g}"
+        way_out = "if it is in Hz, give {samp_rate} too" if samp_rate == 1 else "check {samp_rate}"
+        raise refusal(
+            "{} is {:g}, above the Nyquist frequency; {}, or use at most {:g}",
+            argument(name),
+            frequency,
+            Message(way_out),
+            nyquist,
         )
     return math.pi * (frequency / nyquist)
 
@@ -57,18 +63,25 @@ def band_edges(
         return passed, None
     stopped = band_edge("stopband", stopband, samp_rate)
     if passband is None:
-        raise ValueError(
-            f"stopband is {stopband:g}, but the passband is the full band; "
-            f"give a passband below it, such as {0.8 * stopband:g}"
+        raise refusal(
+            "{stopband} is {:g}, but the passband is the full band; give a passband below it, such"
+            " as {:g}",
+            stopband,
+            0.8 * stopband,
         )
     if stopped <= passed:
-        raise ValueError(
-            f"stopband is {stopband:g}, which is not above the passband of {passband:g}; "
-            f"raise it, or lower the passband to {0.8 * stopband:g} or so"
+        raise refusal(
+            "{stopband} is {:g}, which is not above the passband of {:g}; raise it, or lower the "
+            "passband to {:g} or so",
+            stopband,
+            passband,
+            0.8 * stopband,
         )
     if stopped == math.pi:
-        raise ValueError(
-            f"stopband is {stopband:g}, the Nyquist frequency, so it is empty; leave it out, "
-            f"or lower it to {(passband + stopband) / 2:g} or so"
+        raise refusal(
+            "{stopband} is {:g}, the Nyquist frequency, so it is empty; leave it out, or lower it "
+            "to {:g} or so",
+            stopband,
+            (passband + stopband) / 2,
         )
     return passed, stopped

@@ -4,6 +4,7 @@
 import numpy as np
 
 from ..checks import whole_number
+from ..common.messages import refusal
 from .antisymmetric import sample_frequencies, through_samples, unfold
 from .core import Design, label
 from .limits import filter_length
@@ -25,9 +26,13 @@ def maximally_flat(length: int, nyquist_zeros: int | None = None) -> Design:
         nyquist_zeros = length - 2 - 2 * ((length - 1) // 4)
     zeros = whole_number("nyquist_zeros", nyquist_zeros, length % 2, length - 2)
     if (length - zeros) % 2:
-        raise ValueError(
-            f"nyquist_zeros is {zeros} and length is {length}, but they must be both odd or both "
-            f"even; use nyquist_zeros {zeros - 1} or {zeros + 1}"
+        raise refusal(
+            "{nyquist_zeros} is {} and {length} is {}, but they must be both odd or both even; use"
+            " {nyquist_zeros} {} or {}",
+            zeros,
+            length,
+            zeros - 1,
+            zeros + 1,
         )
 
     # With y = sin(w/2)^2, the amplitude is sin(w/2) cos(w/2)^zeros times the start of the power

@@ -9,6 +9,7 @@ from scipy import special
 
 from ..arrays import Floats
 from ..checks import positive, whole_number
+from ..common.messages import refusal
 from .antisymmetric import amplitude, basis, unfold
 from .core import Design, label
 from .limits import MAX_LOW_DELAY_LENGTH, band_edges, chosen_delay, filter_length
@@ -58,14 +59,20 @@ class Objective:
             narrower = f"a passband such as {0.45 * samp_rate:g}"
             if is_centred:
                 other = length - 1 if length - 1 > derivative else length + 1
-                raise ValueError(
-                    f"length is {length}, and an {'odd' if length % 2 else 'even'} length has a "
-                    f"null at the Nyquist frequency, so it cannot be full band; use length "
-                    f"{other}, or {narrower}"
+                raise refusal(
+                    "{length} is {}, and an {} length has a null at the Nyquist frequency, so it "
+                    "cannot be full band; use {length} {}, or {}",
+                    length,
+                    "odd" if length % 2 else "even",
+                    other,
+                    narrower,
                 )
-            raise ValueError(
-                f"delay is {lag:g}, which cannot be full band for derivative {derivative}; use "
-                f"{min(math.floor(lag), length - 2) + derivative % 2 / 2:g}, or {narrower}"
+            raise refusal(
+                "{delay} is {:g}, which cannot be full band for derivative {}; use {:g}, or {}",
+                lag,
+                derivative,
+                min(math.floor(lag), length - 2) + derivative % 2 / 2,
+                narrower,
             )
         lag_or_none = None if is_centred else lag
         return cls(length, passed, stopped, weight, relative, int(derivative), lag_or_none)

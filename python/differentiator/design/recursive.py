@@ -8,6 +8,7 @@ from scipy import optimize
 
 from ..arrays import Floats
 from ..checks import whole_number
+from ..common.messages import refusal
 from .core import Design
 
 Criterion = Literal["dense", "paper"]
@@ -46,7 +47,7 @@ def recursive(sections: int = 1, published: bool = False, criterion: Criterion =
     10.5
     """
     if criterion not in get_args(Criterion):
-        raise ValueError(f"criterion {criterion!r} is unknown; use 'dense' or 'paper'")
+        raise refusal("{criterion} {!r} is unknown; use 'dense' or 'paper'", criterion)
     sections = whole_number("sections", sections, 1, len(_PUBLISHED) if published else 4)
     if published:
         zeros, poles, scale = _PUBLISHED[sections]

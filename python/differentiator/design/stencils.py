@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from ..common.messages import refusal
 from .antisymmetric import offsets, unfold
 from .core import Design, label
 from .limits import chosen_delay, filter_length
@@ -41,8 +42,11 @@ def central_difference(length: int = 3, derivative: int = 1) -> Design:
     """
     length = filter_length(length, derivative, odd=True)
     if length % 2 == 0:
-        raise ValueError(
-            f"length is {length}, but a central difference is odd; use {length - 1} or {length + 1}"
+        raise refusal(
+            "{length} is {}, but a central difference is odd; use {} or {}",
+            length,
+            length - 1,
+            length + 1,
         )
     return _polynomial_stencil("central difference", length, int(derivative), (length - 1) / 2)
 
@@ -79,7 +83,7 @@ def lyons(length: int = 5) -> Design:
     1.625
     """
     if length not in list(_LYONS):
-        raise ValueError(f"length is {length!r}, but Lyons' filters have 5 or 7 taps; use either")
+        raise refusal("{length} is {!r}, but Lyons' filters have 5 or 7 taps; use either", length)
     length, half = int(length), np.array(_LYONS[length], float)
     slope = 2 * half @ offsets(length)
     return Design(unfold(length, half), gain=slope, name=label("Lyons", length))
@@ -89,9 +93,11 @@ def _polynomial_stencil(family: str, length: int, derivative: int, delay: float)
     weights = _lagrange_weights(length, derivative, Fraction(delay))
     name = label(family, length, derivative, delay)
     if any(abs(above) > _LARGEST_TAP * abs(below) for above, below in weights):
-        raise ValueError(
-            f"length is {length} with a delay of {delay:g}, and that stencil would only amplify "
-            "rounding; use fewer taps, or savitzky_golay"
+        raise refusal(
+            "{length} is {} with a delay of {:g}, and that stencil would only amplify rounding; "
+            "use fewer taps, or savitzky_golay",
+            length,
+            delay,
         )
     coefficients, gain = [above / below for above, below in weights], 1
     if length <= _LONGEST_EXACT:

@@ -9,6 +9,7 @@ from scipy import special
 from scipy.signal import get_window
 
 from ..arrays import Floats
+from ..common.messages import refusal
 from .antisymmetric import amplitude, offsets, unfold
 from .core import Design, label
 from .doubts import MOST_ERROR, warn
@@ -55,7 +56,7 @@ def windowed(
     w = np.linspace(0, served, 4 * length + 64)
     actual = amplitude(inner_length, half, w) * zero_gain(w) ** (derivative - 1)
     if not np.any(actual):
-        raise ValueError(f"window {window!r} leaves nothing of {length} taps; use a wider window")
+        raise refusal("{window} {!r} leaves nothing of {} taps; use a wider window", window, length)
     half *= (actual @ w**derivative) / (actual @ actual)
     window_name = " ".join(map(str, window)) if isinstance(window, tuple) else window
     chosen = Design(
@@ -104,12 +105,14 @@ def _taper(window: Window, length: int) -> Floats:
         if abs(taper[0]) < 1e-9:  # leave the zero ends outside the filter
             taper = get_window(window, length + 2, fftbins=False)[1:-1]
     except (ValueError, TypeError, LookupError, ArithmeticError) as error:
-        raise ValueError(
-            f"window {window!r} is not one that SciPy knows ({error}); "
-            "use rectangular, hamming, blackman, ('kaiser', beta) or another of get_window's"
+        raise refusal(
+            "{window} {!r} is not one that SciPy knows ({}); use rectangular, hamming, blackman, "
+            "('kaiser', beta) or another of get_window's",
+            window,
+            error,
         ) from error
     if not np.isfinite(taper).all():
-        raise ValueError(f"window {window!r} is not finite; give it a smaller parameter")
+        raise refusal("{window} {!r} is not finite; give it a smaller parameter", window)
     return taper
 
 

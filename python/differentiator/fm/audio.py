@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Samples
 from ..chain.filters import Recursive
+from ..common.messages import refusal
 
 AUDIO_RATE = 48_000
 
@@ -16,9 +17,12 @@ _DC_CORNER = 5.0
 
 def check_deemphasis(deemphasis: float | str, others: str = "") -> float:
     if isinstance(deemphasis, str) or not 0 <= deemphasis <= LONGEST_DEEMPHASIS:
-        raise ValueError(
-            f"deemphasis is {deemphasis!r}; give it in seconds, such as 50e-6 or 75e-6, up to "
-            f"{LONGEST_DEEMPHASIS:g}, {others}or 0 for none"
+        raise refusal(
+            "{deemphasis} is {!r}; give it in seconds, such as 50e-6 or 75e-6, up to {:g}, {}or 0 "
+            "for none",
+            deemphasis,
+            LONGEST_DEEMPHASIS,
+            others,
         )
     return float(deemphasis)
 

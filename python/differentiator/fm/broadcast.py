@@ -11,6 +11,7 @@ from ..chain.block import Output
 from ..chain.filters import Resampler, Series
 from ..chain.limits import check_bandwidth, check_offset, check_samp_rate
 from ..chain.tuner import Tuner
+from ..common.messages import refusal
 from .audio import AUDIO_RATE, check_deemphasis
 from .blend import STEREO_MODES
 from .dc_spike import SpikeRemover
@@ -137,16 +138,18 @@ class wbfm_receiver(Receiver[_BroadcastChain]):
         stereo: str = "auto",
     ) -> None:
         if check_samp_rate(samp_rate) < _LOWEST_RATE:
-            raise ValueError(
-                f"samp_rate is {samp_rate:g}, but a broadcast station needs at least "
-                f"{_LOWEST_RATE:g}; for a narrowband signal, use nbfm"
+            raise refusal(
+                "{samp_rate} is {:g}, but a broadcast station needs at least {:g}; for a "
+                "narrowband signal, use nbfm",
+                samp_rate,
+                _LOWEST_RATE,
             )
         if bandwidth is None or bandwidth is _AUTOMATIC:
             bandwidth = None
         else:
             bandwidth = check_bandwidth(bandwidth, samp_rate, _LEAST_BANDWIDTH, _MOST_BANDWIDTH)
         if stereo not in STEREO_MODES:
-            raise ValueError(f"stereo {stereo!r} is unknown; use {', '.join(STEREO_MODES)}")
+            raise refusal("{stereo} {!r} is unknown; use {}", stereo, ", ".join(STEREO_MODES))
         offset, deemphasis = check_offset(offset, samp_rate), check_deemphasis(deemphasis)
         self._settings = _Settings(samp_rate, offset, bandwidth, deemphasis, multiplex, stereo)
         make_chain = partial(_BroadcastChain, self._settings)

@@ -14,6 +14,7 @@ from ..chain.limits import check_bandwidth, check_offset, check_samp_rate
 from ..chain.timing import Aligner, Ramp
 from ..chain.tuner import Tuner
 from ..checks import positive
+from ..common.messages import refusal
 from .audio import AUDIO_RATE, check_deemphasis
 from .discriminators import TrackingFilter, discriminator
 from .following import FRAME_SECONDS, FURTHEST, SKIRT, FollowingFilter
@@ -132,9 +133,11 @@ class nbfm_receiver(Receiver[_NarrowbandChain]):
     ) -> None:
         lowest = max(_LOWEST_RATE, 2 * positive("deviation", deviation))
         if check_samp_rate(samp_rate) < lowest:
-            raise ValueError(
-                f"samp_rate is {samp_rate:g}, but voice with a deviation of {deviation:g} Hz "
-                f"needs at least {lowest:g}"
+            raise refusal(
+                "{samp_rate} is {:g}, but voice with a deviation of {:g} Hz needs at least {:g}",
+                samp_rate,
+                deviation,
+                lowest,
             )
         width = 2 * (deviation + _VOICE) if bandwidth is None else bandwidth
         if deemphasis != LAND_MOBILE:

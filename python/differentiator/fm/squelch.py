@@ -5,6 +5,7 @@ import numpy as np
 
 from ..arrays import Samples
 from ..chain.timing import Aligner, Frames, joined
+from ..common.messages import refusal
 from .following import FRAME_SECONDS
 
 _HYSTERESIS_DB = 3.0
@@ -17,9 +18,10 @@ _SURELY_A_CARRIER, _SURELY_GONE = 0.15, 0.6
 
 def check_squelch(squelch_db: float | None) -> float | None:
     if squelch_db is not None and not 0 <= squelch_db <= 40:
-        raise ValueError(
-            f"squelch_db is {squelch_db:g}; it is a carrier-to-noise ratio, not a level, so "
-            "use 0 to 40, or turn it off"
+        raise refusal(
+            "{squelch_db} is {:g}; it is a carrier-to-noise ratio, not a level, so use 0 to 40, or"
+            " turn it off",
+            squelch_db,
         )
     return squelch_db
 

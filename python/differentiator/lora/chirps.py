@@ -13,6 +13,7 @@ import numpy as np
 
 from ..arrays import Floats, Integers, Samples, phasors
 from ..checks import whole_number
+from ..common.messages import refusal
 from .settings import Settings
 
 SHORTEST_PREAMBLE = 6
@@ -38,13 +39,15 @@ class Waveform:
         self, symbols: Sequence[int] | Integers, settings: Settings, samp_rate: float, preamble: int
     ) -> None:
         if isinstance(settings.sync_word, str):
-            raise ValueError("sync_word is 'any', but a transmitter needs one, such as 0x12")
+            raise refusal("{sync_word} is 'any', but a transmitter needs one, such as 0x12")
         self._preamble = whole_number("preamble", preamble, SHORTEST_PREAMBLE, 0xFFFF)
         sync = [SYNC_STEP * nibble for nibble in divmod(settings.sync_word, 16)]
         if max(sync) >= settings.chips:
-            raise ValueError(
-                f"sync_word is {settings.sync_word:#04x}, but at SF{settings.sf} each digit "
-                f"must be below {settings.chips // SYNC_STEP}; use 0x12"
+            raise refusal(
+                "{sync_word} is {:#04x}, but at SF{} each digit must be below {}; use 0x12",
+                settings.sync_word,
+                settings.sf,
+                settings.chips // SYNC_STEP,
             )
         after = np.r_[np.ones(settings.extra_chirps), symbols]
         # The quarter down-chirp has a slot of its own.

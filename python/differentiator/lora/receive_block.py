@@ -16,6 +16,7 @@ from ..arrays import Samples
 from ..chain.block import ChainBlock, Output
 from ..chain.limits import check_offset, check_samp_rate
 from ..checks import whole_number
+from ..common.messages import refusal
 from ..python_block import LARGE_BUFFER, PythonBlock
 from .detectors import DEFAULT_TAPS
 from .frames import Frame
@@ -110,7 +111,7 @@ def _spreading_factors(given: Any) -> list[Any]:
         return [given]
     factors = list(dict.fromkeys(given))
     if not factors:
-        raise ValueError("sf is empty; give one spreading factor or more, such as [7, 9]")
+        raise refusal("{sf} is empty; give one spreading factor or more, such as [7, 9]")
     return factors
 
 
@@ -152,14 +153,12 @@ class _Sink(PythonBlock):
         self._hand_over([frame for each in self._receivers for frame in each.push(input_items[0])])
         return len(input_items[0])
 
-    def stop(self) -> bool:
-        if self.detail().done():  # the stream has ended; this is not just a lock()
-            try:
-                if not self.failure:
-                    self._hand_over([frame for each in self._receivers for frame in each.finish()])
-            finally:
-                self._close()
-        return True
+    def end_stream(self) -> None:
+        try:
+            if not self.failure:
+                self._hand_over([frame for each in self._receivers for frame in each.finish()])
+        finally:
+            self._close()
 
     def _hand_over(self, frames: list[Frame]) -> None:
         for frame in sorted(frames, key=lambda each: each.first_sample):

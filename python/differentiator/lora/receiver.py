@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arguments import Taps
 from ..arrays import Samples
+from ..common.messages import refusal
 from .detectors import DEFAULT_TAPS, Derivative, dechirp
 from .drift import DRIFTS_ABOVE_SECONDS
 from .frames import Detector, Frame, FrameReader
@@ -34,7 +35,7 @@ class Receiver:
         self, settings: Settings, detector: str = "auto", taps: Taps = DEFAULT_TAPS
     ) -> None:
         if detector not in DETECTORS:
-            raise ValueError(f"detector {detector!r} is unknown; use {', '.join(DETECTORS)}")
+            raise refusal("{detector} {!r} is unknown; use {}", detector, ", ".join(DETECTORS))
         self.settings, self._detector = settings, detector
         self.derivative = Derivative(taps)
         self._row = OVERSAMPLING * settings.chips

@@ -5,6 +5,7 @@ import warnings
 from dataclasses import dataclass
 
 from ..checks import positive, whole_number
+from ..common.messages import refusal
 
 LONGEST_PAYLOAD = 255
 SPREADING_FACTORS = range(5, 13)
@@ -47,7 +48,7 @@ class Settings:
 
     def __post_init__(self) -> None:
         if self.ldro not in (*_LDRO_WORDS, True, False):
-            raise ValueError(f"ldro {self.ldro!r} is unknown; use 'auto', 'on' or 'off'")
+            raise refusal("{ldro} {!r} is unknown; use 'auto', 'on' or 'off'", self.ldro)
         checked = vars(self)
         checked["sf"] = whole_number("sf", self.sf, SPREADING_FACTORS[0], SPREADING_FACTORS[-1])
         checked["cr"] = whole_number("cr", self.cr, 5, 8)
@@ -86,14 +87,19 @@ class Settings:
 
     def check_samp_rate(self, samp_rate: float) -> None:
         if positive("samp_rate", samp_rate) > _MOST_SAMPLES_A_CHIP * self.bandwidth:
-            raise ValueError(
-                f"bandwidth is {self.bandwidth:.10g} Hz, but a samp_rate of {samp_rate:.10g} needs "
-                f"at least {samp_rate / _MOST_SAMPLES_A_CHIP:.10g}; give it in Hz, such as 125e3"
+            raise refusal(
+                "{bandwidth} is {:.10g} Hz, but a {samp_rate} of {:.10g} needs at least {:.10g}; "
+                "give it in Hz, such as 125e3",
+                self.bandwidth,
+                samp_rate,
+                samp_rate / _MOST_SAMPLES_A_CHIP,
             )
         if samp_rate < self.bandwidth * (1 - 1e-4):
-            raise ValueError(
-                f"samp_rate is {samp_rate:.10g}, but a bandwidth of {self.bandwidth:.10g} needs "
-                f"at least {self.bandwidth:.10g}"
+            raise refusal(
+                "{samp_rate} is {:.10g}, but a bandwidth of {:.10g} needs at least {:.10g}",
+                samp_rate,
+                self.bandwidth,
+                self.bandwidth,
             )
 
 
@@ -115,9 +121,10 @@ def _sync_byte(given: int | str) -> int:
     if word <= 0xFF:
         return word
     if word & 0x0F0F != 0x0404:
-        raise ValueError(
-            f"sync_word is {word:#06x}; give one byte, such as 0x34, or the SX126x's two, in "
-            "which a 4 follows each digit: 0x3444"
+        raise refusal(
+            "{sync_word} is {:#06x}; give one byte, such as 0x34, or the SX126x's two, in which a "
+            "4 follows each digit: 0x3444",
+            word,
         )
     return word >> 8 & 0xF0 | word >> 4 & 0x0F
 
@@ -126,6 +133,6 @@ def _as_number(sync_word: int | str) -> int:
     try:
         return int(sync_word, 0) if isinstance(sync_word, str) else sync_word
     except ValueError:
-        raise ValueError(
-            f"sync_word is {sync_word!r}; give a byte, such as 0x12, or 'any'"
+        raise refusal(
+            "{sync_word} is {!r}; give a byte, such as 0x12, or 'any'", sync_word
         ) from None

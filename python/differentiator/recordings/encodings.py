@@ -5,6 +5,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ..arrays import Samples
+from ..common.messages import Message
 from .layout import Encoding, RecordingError
 
 
@@ -55,4 +56,6 @@ def raw_encoding(name: str) -> Encoding:
     try:
         return RAW[name.lower().lstrip(".")]
     except KeyError:
-        raise RecordingError(f"sample_format {name!r} is unknown; use {RAW_CHOICES}") from None
+        raise RecordingError(
+            Message("{sample_format} {!r} is unknown; use {}", name, RAW_CHOICES)
+        ) from None

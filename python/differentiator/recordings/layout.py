@@ -11,7 +11,7 @@ from typing import IO
 import numpy as np
 
 from ..arrays import Samples
-from ..text import one_line
+from ..common.messages import Message
 
 # The end of a segment whose size only reading it would tell.
 UNTIL_THE_END = 1 << 62
@@ -21,7 +21,7 @@ class RecordingError(ValueError):
     """A recording cannot be read. The message is one line."""
 
     def __init__(self, message: str) -> None:
-        super().__init__(one_line(message))
+        super().__init__(Message("{}", message))
 
 
 class RecordingWarning(UserWarning):
@@ -92,13 +92,13 @@ class Request:
         return self.path.stat().st_size
 
     def error(self, problem: str) -> RecordingError:
-        return RecordingError(f"{self.path} {problem}")
+        return RecordingError(Message("{} {}", self.path, problem))
 
     def warn(self, problem: str) -> None:
         """Once, however often the file is read."""
         if problem not in self._warned:
             self._warned.add(problem)
-            warnings.warn(one_line(f"{self.path} {problem}"), RecordingWarning, stacklevel=2)
+            warnings.warn(RecordingWarning(Message("{} {}", self.path, problem)), stacklevel=2)
 
     def within_file(self, start: int, promised: int, tuning: Tuning | None = None) -> Segment:
         """The bytes that a header promises, or as many of them as the file has."""

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..arrays import Samples
 from ..checks import positive
+from ..common.messages import Joined, Message, Setting
 from . import containers
 from .encodings import RAW_CHOICES, raw_encoding
 from .layout import Encoding, RecordingError, Request, Tuning
@@ -163,11 +164,13 @@ class Recording:
             if encoding is None:
                 guess = better_format(data, None)
                 hint = f"it looks like {guess}" if guess else RAW_CHOICES
-                missing["format"] = f"sample_format ({hint})"
+                missing["format"] = Message("{sample_format} ({})", hint)
             if samp_rate is None:
-                missing["sample rate"] = "samp_rate (such as 2.4e6)"
-            facts, arguments = " and ".join(missing), " and ".join(missing.values())
-            raise RecordingError(f"cannot tell the {facts} of {self.name}; give {arguments}")
+                missing["sample rate"] = Message("{samp_rate} (such as 2.4e6)")
+            facts, arguments = " and ".join(missing), Joined(" and ", *missing.values())
+            raise RecordingError(
+                Message("cannot tell the {} of {}; give {}", facts, self.name, arguments)
+            )
         self.encoding, self.samp_rate = encoding, float(samp_rate)
         self.origins = {"format": format_origin, "rate": rate_origin}
 
@@ -190,7 +193,8 @@ class Recording:
         better = better_format(first_bytes, self.encoding)
         if better is None:
             return
-        problem = f"looks like {better}, not {self.encoding.name}; give sample_format={better!r}"
+        way_out = Setting("{sample_format}", better)
+        problem = Message("looks like {}, not {}; give {}", better, self.encoding.name, way_out)
         is_only_named = self.origins["format"] == "the name"
         if is_only_named and are_impossible_floats(first_bytes, self.encoding):
             raise self._request.error(problem)

@@ -9,6 +9,7 @@ from typing import IO, Any
 import numpy as np
 import soundfile
 
+from ...common.messages import Message
 from ..encodings import FORMATS
 from ..layout import UNTIL_THE_END, Container, Layout, Request, Segment, fixed
 from .wav import check_two_channels
@@ -19,7 +20,9 @@ _PIECE = 1 << 15  # a read that meets damage is lost whole
 
 def _layout(request: Request) -> Layout:
     if request.encoding:
-        raise request.error("is a FLAC file, whose format cannot be changed; omit sample_format")
+        raise request.error(
+            Message("is a FLAC file, whose format cannot be changed; omit {sample_format}")
+        )
     try:
         with request.open() as file, _Sound(file) as sound:
             channels, frames, samp_rate = sound.channels, sound.frames, sound.samplerate

@@ -5,6 +5,7 @@ import struct
 import zlib
 from pathlib import Path
 
+from ...common.messages import Message, Setting
 from ..encodings import FORMATS, interleaved
 from ..layout import Container, Layout, Request, Segment, Tuning, fixed
 
@@ -30,8 +31,10 @@ def _layout(request: Request) -> Layout:
     elif encoding:
         word = "cs16" if bits == 16 else "cs32"
         raise request.error(
-            f"has an SDRangel header that fails its checksum; give sample_format={word!r} and "
-            "samp_rate"
+            Message(
+                "has an SDRangel header that fails its checksum; give {} and {samp_rate}",
+                Setting("{sample_format}", word),
+            )
         )
     else:
         raise request.error("has no valid SDRangel header; mend it with SDRangel's rescuesdriq")

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ...common.messages import Message
 from ...units import hertz
 from ..encodings import RAW, interleaved
 from ..layout import Encoding, RecordingError, Request, Tuning, utc_ns
@@ -73,7 +74,7 @@ class Metadata:
             return None
         if match is None:
             if word not in ("complex64", "complex128", "cfile"):
-                raise self._bad("datatype", datatype, "mend it, or give sample_format")
+                raise self._bad("datatype", datatype, Message("mend it, or give {sample_format}"))
             self._loose(f"core:datatype is {datatype!r}", RAW[word].name)
             return RAW[word]
         kind, bits = match[2][0].replace("s", "i"), int(match[2][1:])
@@ -83,9 +84,10 @@ class Metadata:
         return interleaved(name, f"{'>' if match[3] == 'b' else '<'}{kind}{bits // 8}")
 
     def samp_rate(self) -> float | None:
-        rate = self._number(self._global, "sample_rate", "mend it, or give samp_rate")
+        way_out = Message("mend it, or give {samp_rate}")
+        rate = self._number(self._global, "sample_rate", way_out)
         if rate is None and len(self._captures) == 1:
-            rate = self._number(self._captures[0], "sample_rate", "mend it, or give samp_rate")
+            rate = self._number(self._captures[0], "sample_rate", way_out)
             if rate:
                 self._loose("core:sample_rate is in a capture", "the recording's")
         return rate or None
@@ -167,4 +169,6 @@ class Metadata:
         self._request.warn(f"breaks the SigMF specification: {fault}; reading it as {meaning}")
 
     def _bad(self, key: str, value: object, way_out: str) -> RecordingError:
-        return RecordingError(f"{self._request.path}: core:{key} is {value!r:.40}; {way_out}")
+        return RecordingError(
+            Message("{}: core:{} is {!r:.40}; {}", self._request.path, key, value, way_out)
+        )

@@ -11,6 +11,7 @@ from dataclasses import replace
 from itertools import islice
 from typing import IO
 
+from ...common.messages import Message
 from ..layout import Container, Layout, Request, Segment, Tuning, fixed
 from .riff import Chunk, Dialect, dialect_of
 from .wav_format import Format, auxi_tuning
@@ -33,7 +34,7 @@ def _layout(request: Request) -> Layout:
     with request.open() as file:
         dialect = dialect_of(file.read(40))
         if dialect is None:
-            raise request.error("has no WAV header; if it is raw, give sample_format")
+            raise request.error(Message("has no WAV header; if it is raw, give {sample_format}"))
         bodies, data = _up_to_the_samples(request, file, dialect)
         stated = Format.read(bodies[b"fmt "], dialect.order)
         encoding = request.encoding

@@ -5,33 +5,26 @@ flags: [python]
 
 parameters:
 - {id: samp_rate, label: Sample Rate (Hz), dtype: real, default: samp_rate}
-- {id: sf, label: Spreading Factor, dtype: raw, default: '7', options: ['5', '6', '7', '8', '9', '10', '11', '12', 'range(7, 13)'], option_labels: ['5', '6', '7', '8', '9', '10', '11', '12', 7 to 12]}
+- {id: sf, label: Spreading Factor, dtype: raw, default: '7'}
 - {id: bandwidth, label: Bandwidth (Hz), dtype: real, default: 125e3}
 - id: sync_word
   label: Sync Word
   dtype: raw
   default: '0x12'
-  options: ['0x12', '0x34', '0x2B', "'any'"]
-  option_labels: [0x12 (private), 0x34 (LoRaWAN), 0x2B (Meshtastic), Any]
 - id: implicit_length
   label: Implicit Length (bytes)
   dtype: raw
   default: None
-  options: [None]
-  option_labels: [Explicit header]
   hide: ${ 'none' if implicit_length else 'part' }
-- {id: cr, label: Coding Rate, dtype: int, default: '5', options: ['5', '6', '7', '8'], option_labels: [4/5, 4/6, 4/7, 4/8], hide: "${ 'none' if implicit_length else 'all' }"}
-- {id: crc, label: Payload CRC, dtype: bool, default: 'True', options: ['True', 'False'], option_labels: ['Yes', 'No'], hide: "${ 'none' if implicit_length else 'all' }"}
+- {id: cr, label: Coding Rate (5 to 8), dtype: int, default: '5', hide: "${ 'none' if implicit_length else 'part' }"}
+- {id: crc, label: Payload CRC, dtype: bool, default: 'True', hide: "${ 'none' if implicit_length else 'part' }"}
 - {id: ldro, label: Low-Data-Rate Mode, dtype: enum, options: [auto, 'on', 'off'], option_labels: [Auto, 'On', 'Off'], hide: part}
-- {id: invert_iq, label: Invert IQ, dtype: bool, default: 'False', options: ['False', 'True'], option_labels: ['No', 'Yes'], hide: part}
+- {id: invert_iq, label: Invert IQ, dtype: bool, default: 'False', hide: part}
 - {id: offset, label: Offset (Hz), dtype: real, default: '0'}
 - {id: detector, label: Detector, dtype: enum, options: [auto, derivative, dechirp], option_labels: [Auto, Derivative, Dechirp]}
 - {id: taps, label: Differentiator, dtype: raw, default: design.lyons(7), hide: "${ 'all' if detector == 'dechirp' else 'part' }"}
 - {id: misalignment, label: Misalignment (samples), dtype: int, default: '0', hide: "${ 'all' if detector == 'dechirp' else 'part' }"}
-- id: check
-  label: Settings
-  dtype: ${ __import__('gnuradio.differentiator').differentiator.grc.check('lora_receiver', locals()) }
-  hide: all
+- <check>
 
 inputs:
 - {domain: stream, dtype: complex}
@@ -45,17 +38,18 @@ templates:
     from gnuradio.differentiator import design
   make: differentiator.lora_receiver(${samp_rate}, sf=${sf}, bandwidth=${bandwidth}, sync_word=${sync_word}, implicit_length=${implicit_length}, cr=${cr}, crc=${crc}, ldro='${ldro}', invert_iq=${invert_iq}, offset=${offset}, detector='${detector}', taps=${taps}, misalignment=${misalignment})
   callbacks:
-  - "differentiator.grc.attempt('${id}', lambda: self.${id}.set_offset(${offset}))"
-  - "differentiator.grc.attempt('${id}', lambda: self.${id}.set_misalignment(${misalignment}))"
+  - self.${id}.set_offset(${offset})
+  - self.${id}.set_misalignment(${misalignment})
 
 documentation: |
   Input: complex samples at any rate from the bandwidth up, with the channel at Offset from the centre. The channel filter is built in.
 
   Output pdus: each frame's payload, even if its CRC fails. The metadata has crc_ok, snr_db, carrier_offset, clock_ppm, cr, ldro, sync_word, detector, first_sample, last_sample, sf, bandwidth, offset, invert_iq, corrected and doubtful. Do not trust a payload that is doubtful.
 
-  Spreading Factor: a symbol carries this many bits, and each step up doubles its length. SF5 and SF6 are those of the SX126x. Type a list such as [7, 9] to listen for several at once.
-  Sync Word: marks which network a frame belongs to. It is one byte, or the SX126x's two, such as 0x3444.
-  Implicit Length: for a link that sends no header, the number of bytes in every payload. Both ends must then agree on the Coding Rate and the Payload CRC too.
+  Spreading Factor: 5 to 12. A symbol carries this many bits, and each step up doubles its length. SF5 and SF6 are those of the SX126x. Type a list such as [7, 9], or range(7, 13), to listen for several at once.
+  Sync Word: marks which network a frame belongs to: 0x12 is private, 0x34 LoRaWAN and 0x2B Meshtastic. The SX126x's two bytes will do too, such as 0x3444. 'any' takes them all.
+  Implicit Length: for a link that sends no header, the number of bytes in every payload; otherwise None. With no header, both ends must agree on the Coding Rate and the Payload CRC too.
+  Coding Rate: 5 for 4/5, up to 8 for 4/8.
   Low-Data-Rate Mode: Semtech's optimisation for long symbols. Auto tells from the symbols whether it is on.
   Invert IQ: swaps the chirps' direction, as LoRaWAN downlinks do.
   Detector: Derivative reads the sawtooth in the FM discriminator's output, and needs a signal above the noise. Dechirp uses an FFT, and works far below it. Auto chooses by the preamble's SNR.

@@ -9,22 +9,14 @@ parameters:
   label: Format
   dtype: raw
   default: None
-  options: [None, "'cu8'", "'cs8'", "'cs16'", "'cu16'", "'cs32'", "'cf32'", "'complex128'"]
-  option_labels: [From the file, cu8 (rtl_sdr), cs8 (HackRF), cs16, cu16, cs32, cf32, complex128]
   hide: ${ 'none' if sample_format else 'part' }
 - id: samp_rate
   label: Sample Rate (Hz)
   dtype: raw
   default: None
-  options: [None]
-  option_labels: [From the file]
   hide: ${ 'none' if samp_rate else 'part' }
-- {id: repeat, label: Repeat, dtype: bool, default: 'False', options: ['False', 'True'], option_labels: ['No', 'Yes']}
-- id: check
-  label: ${ __import__('gnuradio.differentiator').differentiator.grc.face('recording_source', locals()) }
-  dtype: ${ __import__('gnuradio.differentiator').differentiator.grc.check('recording_source', locals()) }
-  options: ['']
-  option_labels: [as read]
+- {id: repeat, label: Repeat, dtype: bool, default: 'False'}
+- <check>
 
 outputs:
 - {domain: stream, dtype: complex}
@@ -36,7 +28,7 @@ templates:
 documentation: |
   Streams an I/Q recording: raw samples (also in gzip or xz), WAV, FLAC, SigMF, .npy, SDRangel or GNU Radio meta files. A file of - is standard input.
 
-  Format and Sample Rate come from the file's header or name, unless they are set here.
+  Format and Sample Rate: with None, they come from the file's header or name. The formats are 'cu8' (rtl_sdr), 'cs8' (HackRF), 'cs16', 'cu16', 'cs32', 'cf32' and 'complex128'.
 
   Output: complex samples, with integers scaled to 1. It is not throttled. The first sample has the tags rx_rate and, where the file gives them, rx_freq and rx_time. They come again at each retune.
 

@@ -5,31 +5,24 @@ flags: [python]
 
 parameters:
 - {id: samp_rate, label: Sample Rate (Hz), dtype: real, default: samp_rate}
-- {id: sf, label: Spreading Factor, dtype: int, default: '7', options: ['5', '6', '7', '8', '9', '10', '11', '12']}
+- {id: sf, label: Spreading Factor, dtype: int, default: '7'}
 - {id: bandwidth, label: Bandwidth (Hz), dtype: real, default: 125e3}
 - id: sync_word
   label: Sync Word
   dtype: raw
   default: '0x12'
-  options: ['0x12', '0x34', '0x2B']
-  option_labels: [0x12 (private), 0x34 (LoRaWAN), 0x2B (Meshtastic)]
 - id: implicit_length
   label: Implicit Length (bytes)
   dtype: raw
   default: None
-  options: [None]
-  option_labels: [Explicit header]
   hide: ${ 'none' if implicit_length else 'part' }
-- {id: cr, label: Coding Rate, dtype: int, default: '5', options: ['5', '6', '7', '8'], option_labels: [4/5, 4/6, 4/7, 4/8]}
-- {id: crc, label: Payload CRC, dtype: bool, default: 'True', options: ['True', 'False'], option_labels: ['Yes', 'No']}
+- {id: cr, label: Coding Rate (5 to 8), dtype: int, default: '5'}
+- {id: crc, label: Payload CRC, dtype: bool, default: 'True'}
 - {id: ldro, label: Low-Data-Rate Mode, dtype: enum, options: [auto, 'on', 'off'], option_labels: [Auto, 'On', 'Off'], hide: part}
-- {id: invert_iq, label: Invert IQ, dtype: bool, default: 'False', options: ['False', 'True'], option_labels: ['No', 'Yes'], hide: part}
+- {id: invert_iq, label: Invert IQ, dtype: bool, default: 'False', hide: part}
 - {id: preamble, label: Preamble (chirps), dtype: int, default: '8', hide: part}
-- {id: continuous, label: Between Frames, dtype: bool, default: 'False', options: ['False', 'True'], option_labels: [Nothing, Zeros]}
-- id: check
-  label: Settings
-  dtype: ${ __import__('gnuradio.differentiator').differentiator.grc.check('lora_transmitter', locals()) }
-  hide: all
+- {id: continuous, label: Zeros in Pauses, dtype: bool, default: 'False'}
+- <check>
 
 inputs:
 - {domain: message, id: pdus}
@@ -46,11 +39,12 @@ documentation: |
 
   Output: the frames at unit amplitude, at any sample rate from the bandwidth up. Each starts with a packet_len tag, and with any tx_time and tx_freq in the PDU's metadata.
 
-  Spreading Factor: a symbol carries this many bits, and each step up doubles its length. SF5 and SF6 are those of the SX126x.
-  Sync Word: marks which network a frame belongs to. It is one byte, or the SX126x's two, such as 0x3444.
-  Implicit Length: for a link that sends no header, the number of bytes in every payload. Both ends must then agree on the Coding Rate and the Payload CRC too.
+  Spreading Factor: 5 to 12. A symbol carries this many bits, and each step up doubles its length. SF5 and SF6 are those of the SX126x.
+  Sync Word: marks which network a frame belongs to: 0x12 is private, 0x34 LoRaWAN and 0x2B Meshtastic. The SX126x's two bytes will do too, such as 0x3444.
+  Implicit Length: for a link that sends no header, the number of bytes in every payload; otherwise None. With no header, both ends must agree on the Coding Rate and the Payload CRC too.
+  Coding Rate: 5 for 4/5, up to 8 for 4/8.
   Low-Data-Rate Mode: Semtech's optimisation for long symbols. Auto turns it on for those over 16 ms.
   Invert IQ: swaps the chirps' direction, as LoRaWAN downlinks do.
-  Between Frames: Nothing suits a radio's burst mode. Zeros suits a simulation, where time has to pass.
+  Zeros in Pauses: False sends nothing between frames, which suits a radio's burst mode. True suits a simulation, where time has to pass.
 
 file_format: 1

@@ -1,0 +1,45 @@
+id: differentiator_nbfm_receiver
+label: Narrowband FM Receiver (Demodulator)
+category: '[Differentiator]/Receivers'
+flags: [python]
+
+parameters:
+- {id: samp_rate, label: Sample Rate (Hz), dtype: real, default: samp_rate}
+- {id: offset, label: Offset (Hz), dtype: real, default: '0'}
+- {id: deviation, label: Deviation (Hz), dtype: real, default: 5e3}
+- {id: bandwidth, label: Channel Width (Hz), dtype: raw, default: None, hide: part}
+- {id: deemphasis, label: De-emphasis (s), dtype: raw, default: 75e-6}
+- {id: squelch_db, label: Squelch (dB C/N), dtype: raw, default: '6'}
+- {id: discriminator, label: Discriminator Output, dtype: bool, default: 'False', hide: part}
+- {id: remove_ctcss, label: Remove CTCSS, dtype: bool, default: 'True', hide: part}
+- <check>
+
+inputs:
+- {domain: stream, dtype: complex}
+
+outputs:
+- {label: audio, domain: stream, dtype: float}
+- {label: disc, domain: stream, dtype: float, hide: '${ not discriminator }'}
+
+templates:
+  imports: from gnuradio import differentiator
+  make: differentiator.nbfm_receiver(${samp_rate}, offset=${offset}, deviation=${deviation}, bandwidth=${bandwidth}, deemphasis=${deemphasis}, squelch_db=${squelch_db}, discriminator=${discriminator}, remove_ctcss=${remove_ctcss})
+  callbacks:
+  - self.${id}.set_offset(${offset})
+  - self.${id}.set_squelch_db(${squelch_db})
+
+documentation: |
+  Input: complex samples at 12 kS/s or more, with the carrier at Offset from the centre. It follows a carrier that is up to 6 kHz off.
+
+  Output audio: voice at 48 kHz. The deviation gives 1, before de-emphasis.
+  Output disc, if Discriminator Output is True: the discriminator at 48 kHz, with no squelch or de-emphasis, for data decoders.
+
+  Deviation: the transmitter's peak deviation: 5 kHz for 25 kHz channels, and 2.5 kHz for 12.5 kHz ones.
+  Channel Width: of the filter before the discriminator. None is Carson's rule: twice the deviation and the voice band together.
+  Squelch: the carrier-to-noise ratio in the channel that opens it, from 0 to 40 dB, or None to keep it open. It does not depend on the radio's gain.
+  De-emphasis: a time constant such as 75e-6, or 0 for none. Two-way radios use 'land-mobile': 6 dB an octave, with a gain of 1 at 1 kHz.
+  Remove CTCSS: those tones are the low hum that opens other radios' squelch. True filters out what is below 300 Hz.
+
+  Delay: about 14 ms, for the audio and its tags alike.
+
+file_format: 1

@@ -1,0 +1,44 @@
+id: differentiator_wbfm_receiver
+label: Broadcast FM Receiver (Demodulator)
+category: '[Differentiator]/Receivers'
+flags: [python]
+
+parameters:
+- {id: samp_rate, label: Sample Rate (Hz), dtype: real, default: samp_rate}
+- {id: offset, label: Offset (Hz), dtype: real, default: '0'}
+- {id: bandwidth, label: Channel Width (Hz), dtype: raw, default: None}
+- id: deemphasis
+  label: De-emphasis (s)
+  dtype: real
+  default: 75e-6
+- {id: multiplex, label: Multiplex Output, dtype: bool, default: 'False', hide: part}
+- {id: stereo, label: Stereo, dtype: string, default: auto}
+- <check>
+
+inputs:
+- {domain: stream, dtype: complex}
+
+outputs:
+- {label: left, domain: stream, dtype: float}
+- {label: right, domain: stream, dtype: float}
+- {label: mpx, domain: stream, dtype: float, hide: '${ not multiplex }'}
+
+templates:
+  imports: from gnuradio import differentiator
+  make: differentiator.wbfm_receiver(${samp_rate}, offset=${offset}, bandwidth=${bandwidth}, deemphasis=${deemphasis}, multiplex=${multiplex}, stereo=${stereo})
+  callbacks:
+  - self.${id}.set_offset(${offset})
+
+documentation: |
+  Input: complex samples at 200 kS/s or more, with the station at Offset from the centre.
+
+  Outputs left and right: audio at 48 kHz. Without a pilot, both carry the mono signal.
+  Output mpx, if Multiplex Output is True: the multiplex at 192 kHz, for an RDS decoder. 1 is 75 kHz of deviation.
+
+  Channel Width: a narrower filter rejects the neighbouring stations better, and separates left from right worse. None is 300 kHz, and narrows by itself when a neighbour or noise does more harm than that. An input that is no wider is not filtered.
+  De-emphasis: 75e-6 in the Americas and South Korea, 50e-6 elsewhere, or 0 for none.
+  Stereo: auto, mono or always. Stereo hisses 22 dB more than mono, so auto gives up as much separation as keeps the hiss 45 dB down. With always, it is full stereo whenever there is a pilot.
+
+  Delay: about 16 ms, for the audio and its tags alike.
+
+file_format: 1

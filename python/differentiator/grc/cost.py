@@ -1,0 +1,57 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Estimates which work would keep the editor waiting, so that it is left until the flowgraph runs.
+
+Each limit is where the work takes about 0.3 s on one core of a 2020s x86 processor.
+"""
+
+from pathlib import Path
+from typing import Any
+
+from ..design.from_spec import Spec
+from ..design.limits import MAX_LENGTH, chosen_delay, filter_length
+from ..design.objective import Objective
+from ..recordings.containers import HEAD_BYTES
+from ..recordings.containers.unpacking import is_compressed
+
+# The most taps: centred, and with a chosen delay. The other families are quick at any length.
+_LONGEST = {
+    "equiripple": (1000, 90),
+    "least_squares": (1600, 180),
+    "finite_difference": (MAX_LENGTH, 1800),
+    "frequency_sampling": (600, 600),
+}
+# A search solves many lengths. One for a low delay goes to several times the linear-phase length.
+_LONGEST_SEARCH, _LONGEST_LOW_DELAY_SEARCH = 600, 9
+
+# An archive is unpacked to find its table of contents, and silence packs a thousand to one.
+_MOST_COMPRESSED_BYTES = 100_000
+
+
+def length_if_slow(family: str, settings: dict[str, Any]) -> int | None:
+    """Checks the settings, and gives about the length of a slow design. None for a quick one."""
+    if family == "from_spec":
+        return _searched_length_if_slow(Spec.checked(**settings))
+    if family not in _LONGEST:
+        return None
+    if family in ("equiripple", "least_squares"):
+        Objective.checked(**settings)
+    length = filter_length(settings["length"], settings.get("derivative", 1))
+    is_centred = 2 * chosen_delay(settings.get("delay"), length) == length - 1
+    return length if length > _LONGEST[family][0 if is_centred else 1] else None
+
+
+def _searched_length_if_slow(spec: Spec) -> int | None:
+    length = min(spec.estimated_length(), MAX_LENGTH)
+    is_slow = length > _LONGEST_SEARCH or (
+        length > _LONGEST_LOW_DELAY_SEARCH
+        and spec.max_delay < MAX_LENGTH / 2
+        and spec.linear_phase() is None
+    )
+    return round(length) | 1 if is_slow else None
+
+
+def is_quick_to_open(path: Path) -> bool:
+    if not path.is_file() or path.stat().st_size <= _MOST_COMPRESSED_BYTES:
+        return True
+    with path.open("rb") as file:
+        return not is_compressed(file.read(HEAD_BYTES))

@@ -15,7 +15,7 @@ from gnuradio import analog, blocks, filter, gr
 from gnuradio.differentiator.installation.places import EXAMPLES
 from PyQt5 import QtCore
 
-from support.companion import grcc, load
+from support.companion import Canvas, grcc, load
 from support.flow import tags_of, wait_until
 from support.signals import noise, sinad_db, tone_fit
 
@@ -45,6 +45,19 @@ def record(top, count, *ports, width=1):
     with running(top):
         wait_until(lambda: all(len(sink.data()) >= count * width for sink in sinks))
     return [np.array(sink.data()[: count * width]) for sink in sinks]
+
+
+@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.grc")), ids=lambda path: path.stem)
+def test_each_example_lies_on_the_canvas_and_sizes_its_window(path):
+    graph = Canvas.opened(path).graph
+    for block in graph.blocks:
+        left, top = block.states["coordinate"]
+        has_port_on_the_left = (
+            block.active_sources if block.states.get("rotation") else block.active_sinks
+        )
+        assert top >= 0 and left >= (48 if has_port_on_the_left else 0), block.name
+    if graph.get_option("generate_options") == "qt_gui":
+        assert any("resize" in each.params["code"].value for each in graph.get_snippets())
 
 
 def test_fm_sinad_is_best_at_the_exact_delay(example):

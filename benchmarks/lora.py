@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks, filter, gr
 from gnuradio.differentiator import lora
-from gnuradio.differentiator.arrays import phasors
+from gnuradio.differentiator.common.arrays import phasors
 
 from . import fm
 from .measure import new_plot, noise, race, run_promptly, save_plot, table

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 from gnuradio import gr
-from gnuradio.differentiator.arrays import Samples
+from gnuradio.differentiator.common.arrays import Samples
 from matplotlib.figure import Figure
 
 OUTPUT = Path("build/benchmarks")

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 from gnuradio.differentiator import lora
-from gnuradio.differentiator.arrays import phasors
+from gnuradio.differentiator.common.arrays import phasors
 
 from .measure import noise, table
 

@@ -51,11 +51,11 @@ void warn_of_aliasing(const std::vector<float>& taps, int decimation)
     const auto folded = gains.begin() + 2 * nyquist - (peak - gains.begin());
     const double rejection_db = 20 * std::log10(*peak / *std::max_element(folded, gains.end()));
     if (rejection_db < least_rejection_db) {
-        warn(
-            fmt::format("decimation by {} will alias: these {} taps pass what lies above {:.3g} of "
-                        "the sample rate at {:+.0f} dB, against their band; unless the input is "
-                        "already that narrow, low-pass filter it first, or choose a low-pass design",
-                        decimation, taps.size(), 0.5 / decimation, -rejection_db));
+        warn(fmt::format(
+            "decimation by {} will alias: these {} taps pass what lies above {:.3g} of "
+            "the sample rate at {:+.0f} dB, against their band; unless the input is "
+            "already that narrow, low-pass filter it first, or choose a low-pass design",
+            decimation, taps.size(), 0.5 / decimation, -rejection_db));
     }
 }
 

@@ -94,4 +94,4 @@ need_venv() {
 PYTEST_PACKAGES=(
     doctest-dev python3-hypothesis python3-pytest python3-pytest-timeout python3-pytest-xdist
 )
-TEST_PACKAGES=("${PYTEST_PACKAGES[@]}" dpkg-dev file git tshark xauth xdotool xvfb)
+TEST_PACKAGES=("${PYTEST_PACKAGES[@]}" dpkg-dev file git python3-cvxopt tshark xauth xdotool xvfb)

@@ -8,8 +8,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import soundfile
+from gnuradio.differentiator.common.units import hertz
+from matplotlib import image
 
 from support.command import command
+from support.lora import PAYLOAD, frame
+from support.signals import fm_of_tones, sinad_db, stereo_tones, tone_fit
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -31,26 +36,82 @@ COMMANDS = [
 
 
 STAND_INS = (
-    "set -o pipefail; rtl_sdr() { cat radio; }; aplay() { cat >heard; }; redsea() { aplay; }"
+    "set -o pipefail; rtl_sdr() { cat radio.cu8; }; aplay() { cat >heard; }; redsea() { aplay; }"
 )
 
 
-def run_among_recordings(words, text, folder):
-    """Noise stands in for each recording that `text` names."""
-    for name in {"radio", *re.findall(r"[\w.]+\.(?:raw|cu8|cs8|cf32)\b", text)}:
-        np.random.default_rng(0).normal(size=200_000).astype(np.float32).tofile(folder / name)
+def run(words, folder):
     done = subprocess.run(words, cwd=folder, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def option(line, flag, default=None):
+    found = re.search(rf" {flag} (\S+)", line)
+    return found[1] if found else default
+
+
+def record(line, folder):
+    """Writes the recording that a command names, with a signal where it says that there is one."""
+    name = re.search(r"[\w.]+\.(?:raw|cu8|cs8)\b|$", line)[0] or "radio.cu8"
+    numbers = [hertz(each) for each in re.findall(r"_([\d.]+[kM]|\d{7,})(?=[_.])", name)]
+    centre, rate = numbers[-2:] or (0, hertz(option(line, "--samp-rate", "1")))
+    offset = hertz(option(line, "--frequency", str(centre))) - centre
+    offset += hertz(option(line, "--offset", "0"))
+    if " lora " in line:
+        signal = np.pad(frame(per_chip=rate / 125e3), 5000)
+    elif option(line, "--mode") == "nbfm":
+        signal = fm_of_tones([(3e3, 1e3, 0)], rate, 0.5, offset)
+    else:
+        signal = fm_of_tones(stereo_tones(1e3, 1, 0), rate, 0.5, offset)
+    parts = signal.view(np.float32) / 2
+    if not name.endswith("raw"):
+        is_signed = name.endswith("cs8")
+        parts = np.rint(127 * parts + (0 if is_signed else 127.5)).astype(
+            "i1" if is_signed else "u1"
+        )
+    parts.tofile(folder / name)
+    return rate
+
+
+def check_audio(line, folder):
+    if (name := option(line, "-o")) != "-":
+        audio, rate = soundfile.read(folder / name, always_2d=True)
+    else:
+        rate, channels = int(option(line, "-r")), int(option(line, "-c", 1))
+        audio = np.fromfile(folder / "heard", "<i2").reshape(-1, channels) / 32767
+    assert len(audio) == pytest.approx(rate / 2, abs=2)
+    settled = audio[rate // 4 : -rate // 50, 0]
+    if option(line, "--mode") == "mpx":
+        assert abs(tone_fit(settled, 19e3, rate)[0]) == pytest.approx(0.1, rel=0.02)
+    else:
+        assert sinad_db(settled, 1e3, rate) > 35
 
 
 @pytest.mark.parametrize("text", [pytest.param(text, id=page) for page, text in samples("python")])
 def test_python_samples(tmp_path, text):
-    run_among_recordings([sys.executable, "-c", text], text, tmp_path)
+    if "Recording(" in text:
+        record(text, tmp_path)
+    run([sys.executable, "-c", text], tmp_path)
 
 
 @pytest.mark.parametrize("line", COMMANDS)
 def test_commands(tmp_path, line):
-    run_among_recordings(["bash", "-c", f"{STAND_INS}; {line}"], line, tmp_path)
+    kind = re.search(r"gr_differentiator (\w+)", line)[1]
+    rate = record(line, tmp_path) if kind in ("fm", "lora", "info") else None
+    printed = run(["bash", "-c", f"{STAND_INS}; {line}"], tmp_path)
+    if kind == "fm":
+        check_audio(line, tmp_path)
+    elif kind == "lora":
+        assert printed.count(PAYLOAD.hex()) == 1
+    elif kind == "info":
+        assert f"{rate / 2:.0f} samples" in printed and "-6.1 dBFS rms" in printed
+    else:
+        assert re.search(rf"\b{option(line, '--length', '[0-9]+')} taps", printed)
+    if name := option(line, "--pcap"):
+        assert (tmp_path / name).read_bytes().endswith(PAYLOAD)
+    if name := option(line, "--plot"):
+        assert image.imread(tmp_path / name).std() > 0.05
 
 
 def test_the_table_of_families_is_the_commands():

@@ -11,6 +11,7 @@ except ImportError as error:
     ) from error
 
 from . import design, fm, grc, lora, recordings, reference
+from ._moved import keep_old_names
 from ._native import (
     fir_cc,
     fir_ff,
@@ -28,6 +29,7 @@ from .lora import lora_receiver, lora_transmitter
 from .recordings import recording_rate, recording_source
 
 __version__: str = _native.version
+keep_old_names(__name__)
 
 __all__ = [
     "design",

@@ -1,57 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The QT GUI block that draws a design. Only flowgraphs with a window import this."""
+"""The name under which flowgraphs import the QT GUI block. It loads Qt, so nothing else does."""
 
-from PyQt5 import QtCore  # first, so that Matplotlib takes GNU Radio's Qt
+from .blocks.response_plot import ResponsePlot
 
-# isort: split
-from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
-from matplotlib.figure import Figure
-
-from . import plotting
-from .arguments import Taps, taps_and_delay
-from .checks import positive
-from .design import Design
-from .units import percent, written
-
-
-class ResponsePlot(FigureCanvasQTAgg):
-    """Shows the gain against the ideal's, and the error. It takes its taps as a block does."""
-
-    _changed = QtCore.pyqtSignal()
-
-    def __init__(self, taps: Taps, samp_rate: float = 1.0, delay: float | None = None) -> None:
-        super().__init__(Figure(figsize=(9, 3.2), tight_layout=True))
-        self.setMinimumSize(560, 260)
-        self._gains, self._errors = self.figure.subplots(1, 2)
-        self._changed.connect(self._redraw)
-        self.set_design(taps, samp_rate, delay)
-
-    def set_design(self, taps: Taps, samp_rate: float = 1.0, delay: float | None = None) -> None:
-        """Safe from any thread."""
-        if not isinstance(taps, Design):
-            values, delay = taps_and_delay(taps, delay)
-            taps = Design(values, delay=delay)
-        self.design, self._samp_rate = taps, positive("samp_rate", samp_rate)
-        self._changed.emit()
-
-    def _redraw(self) -> None:
-        chosen, samp_rate = self.design, self._samp_rate
-        for axes in self._gains, self._errors:
-            axes.clear()
-            axes.grid(alpha=0.3)
-            if chosen.passband:
-                axes.axvspan(0, chosen.passband * samp_rate, color="C2", alpha=0.1)
-        plotting.draw_gains(self._gains, [chosen], samp_rate, in_db=True)
-        plotting.draw_errors(self._errors, [chosen], samp_rate)
-        self._gains.legend(fontsize="small", loc="lower right")
-        title = f"Gain: {len(chosen.taps)} taps, delay {chosen.delay:g}"
-        if chosen.attenuation_db is not None:
-            title += f"; stopband {chosen.attenuation_db:.0f} dB down"
-        self._gains.set_title(title, fontsize="medium")
-        if chosen.peak_error is None:
-            band = chosen.usable_bandwidth(0.01, samp_rate)
-            error = f"within 1% to {written(float(f'{band:.3g}'))}" if band else "over 1% at 0 Hz"
-        else:
-            error = f"{percent(chosen.peak_error)} at most"
-        self._errors.set_title(f"Relative error: {error}", fontsize="medium")
-        self.draw_idle()
+__all__ = ["ResponsePlot"]

@@ -146,7 +146,7 @@ def test_aliasing_gives_a_warning(language, name):
         warnings.simplefilter("error")
         make(design.windowed(121, 0.04), decimation=10)
         block = make(design.equiripple(121, 0.04, 0.06, stopband_weight=5), decimation=10)
-    with pytest.warns(DesignWarning, match="decimation by 10 will alias.*stopband"):
+    with pytest.warns(DesignWarning, match="decimation by 10 will alias.*low-pass"):
         block.set_taps(design.windowed(121, 0.08))
     with pytest.warns(DesignWarning, match="decimation by 2 will alias"):
         make(design.central_difference(), decimation=2)

@@ -154,10 +154,14 @@ def test_messages_change_taps_and_gain(kind):
 
 def test_a_message_changes_the_feedback(language):
     block, new = language.iir_ff(design.al_alaoui()), design.recursive(2)
-    with Live(block, np.float32):
+    samples, old = noise(2000), design.al_alaoui()
+    with Live(block, np.float32) as live:
+        live.push(samples[:1000])
         post(block, pmt.to_pmt({"taps": new.taps, "feedback_taps": new.feedback_taps}))
         wait_until(lambda: block.feedback_taps() == new.feedback_taps.tolist())
-    assert block.taps() == new.taps.tolist()
+        live.push(samples[1000:])
+    before, after = (lfilter(each.taps, each.feedback_taps, samples) for each in (old, new))
+    np.testing.assert_allclose(live.output(), np.r_[before[:1000], after[1000:]], atol=1e-4)
 
 
 @each(KINDS)

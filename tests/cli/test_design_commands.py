@@ -6,7 +6,7 @@ import subprocess
 import numpy as np
 import pytest
 from gnuradio.differentiator import cli, design
-from gnuradio.differentiator.cli import exports, plots, reports
+from gnuradio.differentiator.cli.formats import exports, plots, reports
 from gnuradio.filter import file_taps_loader
 from matplotlib import image
 

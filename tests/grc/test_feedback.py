@@ -244,7 +244,7 @@ def test_the_editor_does_not_unpack_a_large_archive(tmp_path, monkeypatch):
 
 
 def test_the_response_plot_is_scaled_to_the_band(application):
-    from gnuradio.differentiator.response_plot import ResponsePlot
+    from gnuradio.differentiator.blocks.response_plot import ResponsePlot
 
     slow = design.savitzky_golay(101, 4)
     band = slow.usable_bandwidth(0.01, 1000)

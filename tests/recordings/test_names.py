@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import pytest
+from gnuradio.differentiator.common.units import hertz
 from gnuradio.differentiator.recordings import Recording, RecordingError
-from gnuradio.differentiator.units import hertz
 
 from support.recordings import save
 

@@ -20,7 +20,7 @@ using doubles = std::vector<double>;
 template <class Result, class... Args>
 Result convert(const char* function, const Args&... args)
 {
-    const auto arguments = py::module_::import("gnuradio.differentiator.arguments");
+    const auto arguments = py::module_::import("gnuradio.differentiator.blocks.arguments");
     return arguments.attr(function)(args...).template cast<Result>();
 }
 

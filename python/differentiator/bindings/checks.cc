@@ -45,7 +45,8 @@ void bind_checks(py::module_& module)
 
     set_warning_handler([](const std::string& text) {
         const py::gil_scoped_acquire gil;
-        py::module_::import("gnuradio.differentiator.design.doubts").attr("warn")(text);
+        const auto design = py::module_::import("gnuradio.differentiator.design");
+        py::module_::import("warnings").attr("warn")(text, design.attr("DesignWarning"));
     });
 }
 

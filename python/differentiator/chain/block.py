@@ -12,8 +12,8 @@ from gnuradio import gr
 from numpy.typing import DTypeLike
 
 from .._native import tag_delay
-from ..arrays import Samples
-from ..python_block import WORK_CALLED_PRODUCE, WORK_DONE, PythonBlock
+from ..blocks.python_block import WORK_CALLED_PRODUCE, WORK_DONE, PythonBlock
+from ..common.arrays import Samples
 from .timing import NOTHING, joined
 
 _RX_RATE = pmt.intern("rx_rate")

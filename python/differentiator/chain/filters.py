@@ -10,8 +10,14 @@ import numpy as np
 from numpy.typing import DTypeLike
 from scipy import signal, special
 
-from .. import _native
-from ..arrays import Floats, Samples
+from .._native import (
+    complex_filter,
+    complex_interpolator,
+    real_filter,
+    real_interpolator,
+    recursive_filter,
+)
+from ..common.arrays import Floats, Samples
 
 # Keeps the ripple, and with it the crosstalk between stereo channels, near -80 dB.
 ATTENUATION_DB = 80.0
@@ -60,7 +66,7 @@ class Filter:
         kernel: Any = None,
     ) -> None:
         if kernel is None:
-            kernel = _native.complex_filter if dtype == np.complex64 else _native.real_filter
+            kernel = complex_filter if dtype == np.complex64 else real_filter
         if delay is None:
             delay = len(taps) // 2
         self._kernel = kernel(taps.tolist(), decimation, len(taps) - 1 - delay)
@@ -107,7 +113,7 @@ class Resampler:
         rows = np.sinc((passband + stopband) / rate * times)
         rows *= special.i0(beta * np.sqrt(1 - (times / reach) ** 2))
         is_complex = dtype == np.complex64
-        kernel = _native.complex_interpolator if is_complex else _native.real_interpolator
+        kernel = complex_interpolator if is_complex else real_interpolator
         self._kernel = kernel(rows * (_PHASES / rows[:-1].sum()))
         self._history = np.zeros(reach - 1, dtype)
         self._position, self._step = 0.0, rate / new_rate
@@ -126,7 +132,7 @@ class Recursive:
     """An IIR filter for real samples, from SciPy's second-order sections."""
 
     def __init__(self, sections: Iterable[Sequence[float]]) -> None:
-        self._kernels = [_native.recursive_filter(each[:3], each[3:]) for each in sections]
+        self._kernels = [recursive_filter(each[:3], each[3:]) for each in sections]
 
     def __call__(self, samples: Samples) -> Samples:
         for kernel in self._kernels:

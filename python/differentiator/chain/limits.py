@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the receivers accept."""
 
-from ..checks import positive
+from ..common.checks import positive
 from ..common.messages import refusal
 
 HIGHEST_RATE = 1e9  # filters and buffers grow with it

@@ -3,7 +3,7 @@
 
 import numpy as np
 
-from ..arrays import Samples
+from ..common.arrays import Samples
 
 NOTHING: Samples = np.zeros(0, np.float32)
 
@@ -69,7 +69,7 @@ class Ramp:
 
 
 class Adaptive:
-    """A part that studies its latest `length` inputs now and then, and adjusts itself.
+    """A part that measures its latest `length` inputs now and then, and updates its setting.
 
     It does so at set places in the stream, so its output does not depend on how that was cut up.
     """
@@ -79,23 +79,25 @@ class Adaptive:
     def __init__(self, rate: float, length: int) -> None:
         self._rate, self._length = rate, length
         self._latest = NOTHING
-        self._until_study = length + round(1e-3 * rate)  # past the start's transient
+        self._until_update = length + round(1e-3 * rate)  # past the start's transient
 
     def apply(self, samples: Samples) -> Samples:
         raise NotImplementedError
 
-    def study(self, latest: Samples) -> float:
-        """Returns the seconds until the next time."""
+    def update(self, latest: Samples) -> float:
+        """Changes the setting, and returns the seconds until the next update."""
         raise NotImplementedError
 
     def __call__(self, samples: Samples) -> Samples:
         outputs = NOTHING.astype(samples.dtype)
         while len(samples):
-            piece, samples = samples[: self._until_study], samples[self._until_study :]
+            piece, samples = samples[: self._until_update], samples[self._until_update :]
             outputs = joined(outputs, self.apply(piece))
-            self._until_study -= len(piece)
-            if self._until_study < self._length:
+            self._until_update -= len(piece)
+            if self._until_update < self._length:
                 self._latest = joined(self._latest, piece[-self._length :])[-self._length :]
-            if self._until_study == 0:
-                self._until_study = max(round(self.study(self._latest) * self._rate), self._length)
+            if self._until_update == 0:
+                self._until_update = max(
+                    round(self.update(self._latest) * self._rate), self._length
+                )
         return outputs

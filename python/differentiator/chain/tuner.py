@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from ..arrays import Samples
+from ..common.arrays import Samples
 from .filters import ATTENUATION_DB, Part, Resampler, Series, ShiftingFilter, low_pass, shifter
 
 _LARGEST_STEP = 256

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The gr_differentiator command. Each subcommand's module has `add_parser`."""
+"""The gr_differentiator command: its `commands`, their `formats`, and what they all run on."""
 
 import argparse
 import os
@@ -9,10 +9,10 @@ import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from .. import __version__
+from .._native import version
+from ..common.text import one_line
 from ..installation import doctor, grc_links
-from ..text import one_line
-from . import compare, design, fm, info, lora
+from .commands import compare, design, fm, info, lora
 from .interrupts import INTERRUPTED, as_exceptions
 from .messages import say
 
@@ -28,7 +28,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = _Parser(
         prog="gr_differentiator", description="Differentiator designs, and FM and LoRa receivers."
     )
-    parser.add_argument("--version", action="version", version=__version__)
+    parser.add_argument("--version", action="version", version=version)
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for command in design, compare, info, fm, lora, doctor, grc_links:
         command.add_parser(commands)

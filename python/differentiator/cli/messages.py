@@ -6,8 +6,8 @@ import sys
 from tqdm import tqdm
 
 from ..common.messages import PYTHON, Wording, worded
+from ..common.units import written
 from ..recordings import Recording, RecordingError, RecordingWarning
-from ..units import written
 
 _FLAGS = {"sample_format": "--format", "samp_rate": "--samp-rate"}
 

@@ -3,9 +3,9 @@
 
 import argparse
 
+from ..common.units import hertz, written
 from ..recordings import Recording, recording_source
 from ..recordings.encodings import RAW_CHOICES
-from ..units import hertz, written
 
 
 def frequency(text: str) -> float:

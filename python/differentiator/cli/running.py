@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from gnuradio import gr
 from tqdm import tqdm
 
-from ..python_block import PythonBlock
+from ..blocks.python_block import PythonBlock
 from ..recordings import Recording, recording_source
 from .interrupts import INTERRUPTED, Interrupts
 from .messages import say_what_is_read

@@ -12,8 +12,8 @@ import numpy as np
 import soundfile
 from scipy import signal
 
-from ..arrays import Samples
-from ..python_block import PythonBlock
+from ..blocks.python_block import PythonBlock
+from ..common.arrays import Samples
 
 _LARGEST_WAV = 0xFFFF0000
 _CLIPS_ABOVE = 1.001  # a signal at exactly full deviation is not a fault

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from string import Formatter
 from typing import Any, NamedTuple
 
-from ..text import one_line
+from .text import one_line
 
 
 class Wording(NamedTuple):

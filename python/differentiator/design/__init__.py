@@ -3,22 +3,24 @@
 
 Each approximates H(w) = (jw)^derivative with a delay: a ramp that rises by 1 per sample gives +1.
 Frequencies are in Hz beside `samp_rate`, whose default of 1.0 makes them cycles per sample.
+
+Each layer uses only those after it: `families`, `solvers`, `core` with `Design` itself, and `taps`.
 """
 
 from collections.abc import Callable
 
 from .core import Design
-from .doubts import DesignWarning
-from .equiripple import equiripple
-from .frequency_sampling import frequency_sampling
-from .from_spec import from_spec
-from .least_squares import least_squares
-from .matched import matched
-from .maximally_flat import maximally_flat
-from .recursive import al_alaoui, recursive
-from .savitzky_golay import savitzky_golay
-from .stencils import central_difference, finite_difference, first_difference, lyons
-from .windowed import windowed
+from .families.equiripple import equiripple
+from .families.frequency_sampling import frequency_sampling
+from .families.from_spec import from_spec
+from .families.least_squares import least_squares
+from .families.matched import matched
+from .families.maximally_flat import maximally_flat
+from .families.recursive import al_alaoui, recursive
+from .families.savitzky_golay import savitzky_golay
+from .families.stencils import central_difference, finite_difference, first_difference, lyons
+from .families.windowed import windowed
+from .warning import DesignWarning
 
 # Those that take a specification in plain numbers, in the order that users see.
 _FAMILIES: list[Callable[..., Design]] = [

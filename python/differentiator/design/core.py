@@ -2,6 +2,7 @@
 """`Design`: the taps of a differentiator, and the figures that describe them."""
 
 import math
+import warnings
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,14 +11,15 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from ..arrays import Floats, Samples
-from ..checks import positive
+from ..common.arrays import Floats, Samples
+from ..common.checks import positive, whole_number
 from ..common.messages import argument, refusal
-from .applying import apply
-from .doubts import MOST_ERROR, warn
 from .limits import derivative_order, reference_gain
-from .quantising import whole_coefficients
-from .zeros import without_zeros, zero_gain
+from .taps.antisymmetric import symmetry_of
+from .taps.filtering import filter_fir, filter_recursive, signals_along
+from .taps.quantising import Purpose, whole_coefficients
+from .taps.zeros import without_zeros, zero_gain
+from .warning import MOST_ERROR, DesignWarning
 
 # At zero frequency the relative error is 0 / 0, so its limit is taken from just above.
 _LOWEST_CYCLES = 1e-7
@@ -105,11 +107,7 @@ class Design:
     @cached_property
     def symmetry(self) -> int:
         """1 for symmetric taps, -1 for antisymmetric ones, and otherwise 0."""
-        rounding = 1e-12 * np.abs(self.taps).max()
-        for sign in -1, 1:
-            if np.abs(self.taps - sign * self.taps[::-1]).max() <= rounding:
-                return sign
-        return 0
+        return symmetry_of(self.taps)
 
     @property
     def has_linear_phase(self) -> bool:
@@ -201,7 +199,29 @@ class Design:
         >>> Design([0.5, 0, -0.5]).apply([1000, 1003, 1006, 1009], samp_rate=10).round(9).tolist()
         [30.0, 30.0, 30.0, 30.0]
         """
-        return apply(self, x, axis) * positive("samp_rate", samp_rate) ** self.derivative
+        values, scale = signals_along(x, axis, self.derivative), positive("samp_rate", samp_rate)
+        self._warn_of_delay_left()
+        if self.is_fir:
+            shape = self.derivative, self.delay, self.polynomial_order
+            result = filter_fir(values, np.asarray(self), *shape)
+        else:
+            result = filter_recursive(values, self.taps, self.feedback_taps)
+        return np.moveaxis(result, -1, axis) * scale**self.derivative
+
+    def _warn_of_delay_left(self) -> None:
+        if not self.is_fir:
+            text = (
+                f"is recursive, so its delay of about {self.delay:g} samples stays in the result; "
+                "use an FIR design of odd length"
+            )
+        elif self.delay % 1:
+            text = (
+                f"has a delay of {self.delay:g} samples, so output n is the derivative at "
+                f"n + {-self.delay % 1:g}; use an odd length or a whole delay"
+            )
+        else:
+            return
+        warnings.warn(f"the design '{self.name}' {text}", DesignWarning, stacklevel=3)
 
     def quantise(self, bits: int) -> "Design":
         """The same design with whole `coefficients` that fit in `bits`, sign included.
@@ -211,8 +231,18 @@ class Design:
         >>> Design([-1 / 12, 8 / 12, 0, -8 / 12, 1 / 12]).quantise(8).coefficients.tolist()
         [-1.0, 8.0, 0.0, -8.0, 1.0]
         """
+        bits = whole_number("bits", bits, 2, 32)
+        if not self.is_fir:
+            raise ValueError(f"the design '{self.name}' is recursive; quantise an FIR design")
+        if not self.taps.any():
+            raise ValueError(f"the design '{self.name}' has only zeros; give one with some taps")
         passband = self.passband or self.usable_bandwidth() or None
-        coefficients, gain = whole_coefficients(self, bits, passband)
+        purpose = Purpose(self.derivative, self.delay, passband, self.stopband)
+        if (whole := whole_coefficients(np.asarray(self), bits, purpose)) is None:
+            raise ValueError(
+                f"bits is {bits}, too few to leave anything of '{self.name}'; use more"
+            )
+        coefficients, gain = whole
         result = Design(
             coefficients,
             gain=gain,
@@ -223,7 +253,8 @@ class Design:
             stopband=self.stopband,
         )
         if (result.peak_error or 0) > MOST_ERROR >= (self.peak_error or 0):
-            warn(f"'{result.name}' has {result.peak_error:.0%} error in its band; use more bits")
+            text = f"'{result.name}' has {result.peak_error:.0%} error in its band; use more bits"
+            warnings.warn(text, DesignWarning, stacklevel=2)
         return result
 
     @cached_property

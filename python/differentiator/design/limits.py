@@ -4,7 +4,7 @@
 import math
 from numbers import Real
 
-from ..checks import positive, whole_number
+from ..common.checks import positive, whole_number
 from ..common.messages import Message, argument, refusal
 
 MAX_LENGTH = 4095

@@ -5,14 +5,17 @@ import math
 
 import numpy as np
 
-from ..arrays import Samples
 from ..chain.filters import Recursive
+from ..common.arrays import Samples
 from ..common.messages import refusal
 
 AUDIO_RATE = 48_000
 
 LONGEST_DEEMPHASIS = 2e-3
-_DC_CORNER = 5.0
+_DC_CORNER = 5.0  # in Hz: it takes 0.04 dB off 50 Hz
+_POLE = math.exp(-2 * math.pi * _DC_CORNER / AUDIO_RATE)
+_LEAKY_SUM = [[1, 0, 0, 1, -_POLE, 0]]
+_SETTLED = math.ceil(math.log(1e-8, _POLE))  # samples, after which a float shows no more change
 
 
 def check_deemphasis(deemphasis: float | str, others: str = "") -> float:
@@ -38,10 +41,8 @@ class Centring:
         self._forget()
 
     def _forget(self) -> None:
-        pole = math.exp(-2 * math.pi * _DC_CORNER / AUDIO_RATE)
-        leaky_sum = [[1, 0, 0, 1, -pole, 0]]
-        self._total, self._weight = Recursive(leaky_sum), Recursive(leaky_sum)
-        self._has_heard = False
+        self._total, self._weight = Recursive(_LEAKY_SUM), Recursive(_LEAKY_SUM)
+        self._has_heard, self._fully_open = False, 0
 
     def __call__(self, audio: Samples, gate: Samples) -> Samples:
         is_open = gate > 0
@@ -58,4 +59,9 @@ class Centring:
 
     def _centred(self, audio: Samples, gate: Samples) -> Samples:
         self._has_heard = True
+        is_full = gate.min(initial=1) == 1
+        is_steady = is_full and self._fully_open >= _SETTLED
+        self._fully_open = self._fully_open + len(gate) if is_full else 0
+        if is_steady:  # the gate's sum has reached its limit, and would only stay there
+            return audio - self._total(audio) * np.float32(1 - _POLE)
         return gate * (audio - self._total(gate * audio) / self._weight(gate))

@@ -4,8 +4,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats, Samples
-from .broadcast import DEVIATION
+from ..common.arrays import Floats, Samples
+from .broadcast.receiver import DEVIATION
 
 
 def stereo_tones(

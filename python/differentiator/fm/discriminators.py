@@ -5,10 +5,11 @@ import math
 
 import numpy as np
 
-from .. import _native, design
-from ..arrays import Samples
+from .. import design
+from .._native import discriminating_filter, tracking_filter
 from ..chain.filters import Filter
 from ..chain.timing import Advance
+from ..common.arrays import Samples
 
 _NARROWEST_BAND = 0.01  # in cycles per sample
 
@@ -18,14 +19,14 @@ def discriminator(rate: float, message_band: float, deviation: float) -> Filter:
     # A first difference would droop by 4% at the stereo subcarrier, and that is crosstalk.
     taps = design.least_squares(15, message_band, samp_rate=rate).taps
     gain = rate / (2 * math.pi * deviation)
-    return Filter(gain * taps, rate, np.complex64, kernel=_native.discriminating_filter)
+    return Filter(gain * taps, rate, np.complex64, kernel=discriminating_filter)
 
 
 class TrackingFilter:
     """The filter of `weak_fm_demod_cf`. It passes a strong signal as it is."""
 
     def __init__(self, rate: float, message_band: float) -> None:
-        self._kernel = _native.tracking_filter(max(message_band / rate, _NARROWEST_BAND))
+        self._kernel = tracking_filter(max(message_band / rate, _NARROWEST_BAND))
         self._advance = Advance(self._kernel.delay())
         self.lookahead = self._kernel.delay() / rate
 

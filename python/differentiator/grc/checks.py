@@ -4,18 +4,26 @@
 import warnings
 from pathlib import Path
 
-from .. import _native
-from ..arguments import check_fm_design, fir_taps, whole_decimation
-from ..checks import positive
+from .._native import (
+    check_aligned_length,
+    check_fir_taps,
+    check_fm_method,
+    check_fm_taps,
+    check_gain,
+    checked_message_band,
+    shift_add_si,
+)
+from ..blocks.arguments import check_fm_design, fir_taps, whole_decimation
+from ..common.checks import positive
 from ..common.messages import worded
 from ..design import Design
 from ..fm import nbfm_receiver, wbfm_receiver
 from ..lora import lora_receiver, lora_transmitter
 from ..recordings import Recording
 from .cost import is_quick_to_open
-from .designs import Parameters, Postponed, arguments_for, chosen_design
 from .flowgraphs import figures
 from .labels import wording_of
+from .parameters import Parameters, Postponed, arguments_for, chosen_design
 
 _QUICK_TO_MAKE = {
     each.__name__: each for each in (lora_receiver, lora_transmitter, nbfm_receiver, wbfm_receiver)
@@ -44,9 +52,9 @@ def _check_settings(name: str, parameters: Parameters) -> None:
     elif name == "recording_source":
         _check_recording(parameters)
     elif name == "shift_add":
-        block = _native.shift_add_si(parameters["taps"], parameters["delay"])
+        block = shift_add_si(parameters["taps"], parameters["delay"])
         if parameters["aligned"]:
-            _native.check_aligned_length(len(block.taps()), block.delay())
+            check_aligned_length(len(block.taps()), block.delay())
     else:
         _check_filter(chosen_design(name, parameters), parameters)
 
@@ -54,22 +62,22 @@ def _check_settings(name: str, parameters: Parameters) -> None:
 def _check_filter(chosen: Design | Postponed, parameters: Parameters) -> None:
     if parameters.get("units") != "sample":
         positive("samp_rate", parameters["samp_rate"])
-    _native.check_gain(parameters.get("gain", 1))
+    check_gain(parameters.get("gain", 1))
     if "aligned" not in parameters:  # it is recursive, or has no ports
         return
     taps, delay = fir_taps(chosen), chosen.delay
-    _native.check_fir_taps(taps, delay)
+    check_fir_taps(taps, delay)
     whole_decimation(parameters["decimation"])
     if parameters["aligned"]:
-        _native.check_aligned_length(len(taps), delay)
+        check_aligned_length(len(taps), delay)
     if "deviation" in parameters:
         positive("deviation", parameters["deviation"])
         method = parameters.get("method", "phase")
         check_fm_design(chosen, method)
-        _native.check_fm_method(method, len(taps), delay)
-        _native.check_fm_taps(taps)
+        check_fm_method(method, len(taps), delay)
+        check_fm_taps(taps)
     if "message_band" in parameters:
-        _native.checked_message_band(parameters["message_band"], parameters["samp_rate"])
+        checked_message_band(parameters["message_band"], parameters["samp_rate"])
 
 
 def _check_recording(parameters: Parameters) -> None:

@@ -7,9 +7,10 @@ Each limit is where the work takes about 0.3 s on one core of a 2020s x86 proces
 from pathlib import Path
 from typing import Any
 
-from ..design.from_spec import Spec
+from ..design.families.from_spec import checked_specification
+from ..design.families.optimal import checked_objective
 from ..design.limits import MAX_LENGTH, chosen_delay, filter_length
-from ..design.objective import Objective
+from ..design.solvers.specification import Specification
 from ..recordings.containers import HEAD_BYTES
 from ..recordings.containers.unpacking import is_compressed
 
@@ -30,22 +31,20 @@ _MOST_COMPRESSED_BYTES = 100_000
 def length_if_slow(family: str, settings: dict[str, Any]) -> int | None:
     """Checks the settings, and gives about the length of a slow design. None for a quick one."""
     if family == "from_spec":
-        return _searched_length_if_slow(Spec.checked(**settings))
+        return _searched_length_if_slow(checked_specification(**settings))
     if family not in _LONGEST:
         return None
     if family in ("equiripple", "least_squares"):
-        Objective.checked(**settings)
+        checked_objective(**settings)
     length = filter_length(settings["length"], settings.get("derivative", 1))
     is_centred = 2 * chosen_delay(settings.get("delay"), length) == length - 1
     return length if length > _LONGEST[family][0 if is_centred else 1] else None
 
 
-def _searched_length_if_slow(spec: Spec) -> int | None:
-    length = min(spec.estimated_length(), MAX_LENGTH)
+def _searched_length_if_slow(spec: Specification) -> int | None:
+    length = min(spec.estimated_length, MAX_LENGTH)
     is_slow = length > _LONGEST_SEARCH or (
-        length > _LONGEST_LOW_DELAY_SEARCH
-        and spec.max_delay < MAX_LENGTH / 2
-        and spec.linear_phase() is None
+        length > _LONGEST_LOW_DELAY_SEARCH and spec.limits_delay and spec.linear_phase() is None
     )
     return round(length) | 1 if is_slow else None
 

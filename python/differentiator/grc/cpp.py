@@ -5,9 +5,9 @@ import ast
 import json
 import math
 
-from ..arguments import Taps, complete_iir_taps, fir_taps
+from ..blocks.arguments import Taps, complete_iir_taps, fir_taps
 from ..design import Design
-from .designs import Postponed
+from .parameters import Postponed
 
 _OPERATORS = {
     ast.Add: "({0} + {1})",

@@ -7,12 +7,12 @@ from collections.abc import Callable
 
 from gnuradio import gr
 
-from ..arguments import Taps, fir_taps
-from ..checks import positive
+from ..blocks.arguments import Taps, fir_taps
+from ..common.checks import positive
 from ..common.messages import refusal, worded
+from ..common.units import percent, written
 from ..design import Design
 from ..installation.places import EXAMPLES
-from ..units import percent, written
 from .labels import wording_of
 
 

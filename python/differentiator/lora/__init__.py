@@ -1,20 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The LoRa physical layer.
 
-bytes <-> `coding` <-> symbols <-> `chirps` -> samples
-samples -> `tuning` -> `tones` -> `search` -> `sync` -> `tracking` -> `detectors` -> symbols
-`frames` takes one frame along that path, and `receiver` runs it over a stream. `scan` finds
-the channels in a wide band, and runs a receiver on each.
+`frame` is the format, and `receive` decodes it from one channel, which `tuning` cuts out. `scan`
+finds the channels in a wide band, and runs a receiver on each. `blocks` puts them in a flowgraph.
 """
 
-from .chirps import modulate
-from .coding import decode, encode
-from .frames import Frame, printable
-from .receive_block import lora_receiver
-from .receiver import Receiver
+from .blocks.receiver import lora_receiver
+from .blocks.transmitter import lora_transmitter
+from .frame.chirps import modulate
+from .frame.coding import decode, encode
+from .frame.received import Frame, printable
+from .frame.settings import Settings
+from .receive.receiver import Receiver
 from .scan import Scanner
-from .settings import Settings
-from .transmit_block import lora_transmitter
 
 __all__ = [
     "Frame",

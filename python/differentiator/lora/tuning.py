@@ -2,7 +2,7 @@
 """The channel filter."""
 
 from ..chain.tuner import Tuner
-from .settings import OVERSAMPLING
+from .frame.settings import OVERSAMPLING
 
 # In bandwidths from the centre: half of one and room for the carrier offset, and then the near
 # edge of a neighbour that is 200 kHz from a 125 kHz channel.

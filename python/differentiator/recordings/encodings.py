@@ -4,7 +4,7 @@
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ..arrays import Samples
+from ..common.arrays import Samples
 from ..common.messages import Message
 from .layout import Encoding, RecordingError
 

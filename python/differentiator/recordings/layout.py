@@ -10,7 +10,7 @@ from typing import IO
 
 import numpy as np
 
-from ..arrays import Samples
+from ..common.arrays import Samples
 from ..common.messages import Message
 
 # The end of a segment whose size only reading it would tell.

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from itertools import pairwise
 
-from ..units import hertz
+from ..common.units import hertz
 from .encodings import RAW
 from .layout import Encoding, utc_ns
 

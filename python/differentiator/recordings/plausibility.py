@@ -5,7 +5,7 @@ import zlib
 
 import numpy as np
 
-from ..arrays import Floats
+from ..common.arrays import Floats
 from .encodings import FORMATS
 from .layout import Encoding
 

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Samples
-from ..checks import positive
+from ..common.arrays import Samples
+from ..common.checks import positive
 from ..common.messages import Joined, Message, Setting
 from . import containers
 from .encodings import RAW_CHOICES, raw_encoding

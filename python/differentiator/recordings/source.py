@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pmt
 
-from ..arrays import Samples
-from ..python_block import LARGE_BUFFER, WORK_DONE, PythonBlock
+from ..blocks.python_block import LARGE_BUFFER, WORK_DONE, PythonBlock
+from ..common.arrays import Samples
 from .layout import Tuning
 from .reader import Recording
 

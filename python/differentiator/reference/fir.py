@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import _native
-from ..arguments import Taps, taps_and_delay
-from ..arrays import Samples
+from .._native import check_fir_taps, warn_of_aliasing
+from ..blocks.arguments import Taps, taps_and_delay
+from ..common.arrays import Samples
 from .stream import StreamBlock
 
 
@@ -33,11 +33,11 @@ class Fir(StreamBlock):
         with self._settings:
             self._proposed_delay = delay
             self.check_taps(values)
-            _native.warn_of_aliasing(values, self._decimation)
+            warn_of_aliasing(values, self._decimation)
             self._install(values, (len(values) - 1) / 2 if delay is None else delay)
 
     def check_taps(self, taps: list[float]) -> None:
-        _native.check_fir_taps(taps, self._proposed_delay)
+        check_fir_taps(taps, self._proposed_delay)
 
     def filter(self, window: Samples) -> Samples:
         return np.convolve(window, self._taps, "valid")

@@ -3,9 +3,9 @@
 
 import numpy as np
 
-from .. import _native
-from ..arguments import Taps, check_fm_design
-from ..arrays import Samples
+from .._native import check_fm_method, check_fm_taps
+from ..blocks.arguments import Taps, check_fm_design
+from ..common.arrays import Samples
 from .fir import Fir
 
 
@@ -34,8 +34,8 @@ class fm_demod_cf(Fir):
 
     def check_taps(self, taps: list[float]) -> None:
         super().check_taps(taps)
-        _native.check_fm_method(self._method, len(taps), self._proposed_delay)
-        _native.check_fm_taps(taps)
+        check_fm_method(self._method, len(taps), self._proposed_delay)
+        check_fm_taps(taps)
 
     def filter(self, window: Samples) -> Samples:
         x = window.astype(complex)

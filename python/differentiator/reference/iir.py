@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from scipy.signal import lfilter
 
-from .. import _native
-from ..arguments import Taps, complete_iir_taps, iir_taps
-from ..arrays import Samples
+from .._native import check_iir_taps, iir_delay
+from ..blocks.arguments import Taps, complete_iir_taps, iir_taps
+from ..common.arrays import Samples
 from .stream import StreamBlock
 
 # Feedback that decays below this is dropped before it reaches the slow, denormal numbers.
@@ -36,8 +36,8 @@ class Iir(StreamBlock):
         forward, feedback = iir_taps(taps, feedback_taps)
         with self._settings:
             feedback = self._feedback_taps if feedback is None else feedback
-            _native.check_iir_taps(forward, feedback)
-            self._install(forward, _native.iir_delay(forward, feedback))
+            check_iir_taps(forward, feedback)
+            self._install(forward, iir_delay(forward, feedback))
             self._feedback_taps = feedback
             self._settle()
 

@@ -6,7 +6,7 @@ import math
 import numpy as np
 from scipy import linalg
 
-from ..arrays import Floats
+from ..common.arrays import Floats
 
 ORDER = 4
 

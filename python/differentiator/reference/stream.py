@@ -9,10 +9,10 @@ import pmt
 from gnuradio import gr
 from numpy.typing import DTypeLike
 
-from .. import _native
-from ..arguments import Taps, whole_decimation
-from ..arrays import Samples
-from ..python_block import PythonBlock
+from .._native import check_aligned_length, check_gain, max_taps, read_command, tag_delay
+from ..blocks.arguments import Taps, whole_decimation
+from ..blocks.python_block import PythonBlock
+from ..common.arrays import Samples
 
 
 class StreamBlock(PythonBlock):
@@ -34,10 +34,10 @@ class StreamBlock(PythonBlock):
         self._gain = 1.0
         self._aligned_connected = False
         # Enough for the longest filter, so that new taps are right from their first output.
-        self._history = np.zeros(_native.max_taps - 1, input_type)
+        self._history = np.zeros(max_taps - 1, input_type)
         self._decimation = whole_decimation(decimation)
         self._skip = 0  # inputs before the next one that gives an output
-        self._tags = _native.tag_delay(self._decimation)
+        self._tags = tag_delay(self._decimation)
         if self._decimation > 1:
             self.gateway.change_rate(1 / self._decimation)
 
@@ -67,14 +67,14 @@ class StreamBlock(PythonBlock):
         return self._gain
 
     def set_gain(self, gain: float) -> None:
-        _native.check_gain(gain)
+        check_gain(gain)
         self._gain = float(gain)
 
     def check_topology(self, ninputs: int, noutputs: int) -> bool:
         with self._settings:
             self._aligned_connected = noutputs > 1
             if self._aligned_connected:
-                _native.check_aligned_length(len(self._taps), self._delay)
+                check_aligned_length(len(self._taps), self._delay)
         return True
 
     def begin_stream(self) -> None:
@@ -105,7 +105,7 @@ class StreamBlock(PythonBlock):
     def _install(self, taps: list[float], delay: float) -> None:
         with self._settings:
             if self._aligned_connected:
-                _native.check_aligned_length(len(taps), delay)
+                check_aligned_length(len(taps), delay)
             self._taps, self._delay = np.array(taps), delay
 
     def _move_tags(self, count: int, lag: int, ports: int) -> None:
@@ -122,7 +122,7 @@ class StreamBlock(PythonBlock):
 
     def _obey(self, message: Any) -> None:
         try:
-            change = _native.read_command(message, self.command_names)
+            change = read_command(message, self.command_names)
             with self._settings:
                 self._change_taps(change)
             if change.gain is not None:

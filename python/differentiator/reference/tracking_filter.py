@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from ..arrays import Floats, Samples
+from ..common.arrays import Floats, Samples
 from .phase_tracker import ORDER, PhaseTracker
 
 # The hand-over, in dB of carrier to noise. Tracking starts before it is needed, to settle.

@@ -5,9 +5,9 @@ import math
 
 import numpy as np
 
-from .. import _native
-from ..arguments import Taps
-from ..arrays import Samples
+from .._native import checked_message_band
+from ..blocks.arguments import Taps
+from ..common.arrays import Samples
 from .fm_demod import fm_demod_cf
 from .tracking_filter import TrackingFilter
 
@@ -24,7 +24,7 @@ class weak_fm_demod_cf(fm_demod_cf):
         decimation: int = 1,
         delay: float | None = None,
     ) -> None:
-        self._band = _native.checked_message_band(message_band, samp_rate)
+        self._band = checked_message_band(message_band, samp_rate)
         self._tracking = TrackingFilter(self._band)
         super().__init__(taps, gain, "phase", decimation, delay)
         self._delay_before_taps = self._tracking.delay

@@ -3,10 +3,10 @@
 
 `scanner` runs these in order:
 - `spurs` removes steady tones, and `bands` splits the input into overlapping sub-bands.
-- `lookouts` dechirp a little of each, for every bandwidth, spreading factor and IQ sense. A tone
+- `preambles` dechirps a little of each, for every bandwidth, spreading factor and IQ sense. A tone
   that repeats a symbol later is a hit.
 - `channels` turns a hit into a channel's centre.
-- A `follower` runs an ordinary receiver there for as long as there is traffic.
+- A `channel_receiver` runs an ordinary receiver there for as long as there is traffic.
 - `ordering` gives each of their frames once.
 """
 

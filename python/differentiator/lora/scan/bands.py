@@ -8,7 +8,7 @@ import numpy as np
 from scipy import fft
 
 from ..._native import fft_rows, ifft_rows
-from ...arrays import Floats, Samples
+from ...common.arrays import Floats, Samples
 
 # In bins of the transform that is cut up. The overlap holds a signal a fifth of a sub-band wide.
 _WIDTH, _STEP, _TAPER = 256, 192, 8

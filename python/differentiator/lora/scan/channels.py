@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""From a hit to the centre of its channel, or to the verdict that it is no preamble."""
+"""Finds the centre of a hit's channel, or that the hit is no preamble."""
 
 import math
 from functools import cache
@@ -8,16 +8,17 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from ... import _native, design
-from ...arrays import Floats, phasors
+from ... import design
+from ..._native import discriminating_filter
 from ...chain.filters import Filter
-from ..chirps import SHORTEST_PREAMBLE
-from ..settings import OVERSAMPLING
+from ...common.arrays import Floats, phasors
+from ..frame.chirps import SHORTEST_PREAMBLE
+from ..frame.settings import OVERSAMPLING
 from ..tuning import channel_tuner
-from .lookouts import CONTEXT, Hit, Lookout
+from .preambles import CONTEXT, Hit, PreambleDetector
 
 _PARTS = 32  # that a symbol is cut into
-_TAPERED = 0.04  # of a symbol, at each end of what is studied
+_TAPERED = 0.04  # of a symbol, at each end of what is examined
 _FINE_BINS = np.linspace(-0.75, 0.75, 7)
 
 # A symbol's energy over the noise's: the least that can be decoded, and the most that the stray
@@ -28,46 +29,50 @@ _LEAST_SCORE, _MOST_STRAY_SCORE = 7.0, 25.0
 # rate, but leaves one empty. An echo only weakens one.
 _LEAST_QUARTER = 0.06
 
+# A strong signal's chirp rate counts if the middle 30% of its values lie this close together. It
+# must then be this near the detector's: another spreading factor is off by a factor of two.
+_STEADY_RATE, _SAME_RATE = 0.1, 0.05
+
 
 class Channel(NamedTuple):
     centre: float  # in Hz from the input's
     score: float
 
 
-def find_channels(lookout: Lookout, hits: list[Hit]) -> list[tuple[Hit, Channel]]:
-    """Hits that are the same preamble again are left out."""
+def find_channels(detector: PreambleDetector, hits: list[Hit]) -> list[tuple[Hit, Channel]]:
+    """Finds the channel of each hit, and leaves out those that are the same preamble again."""
     found: list[tuple[Hit, Channel]] = []
     for hit in hits:
-        if any(_is_same_preamble(lookout, hit, *known) for known in found):
+        if any(_is_same_preamble(detector, hit, *known) for known in found):
             continue
-        if channel := _find_channel(lookout, hit):
+        if channel := _find_channel(detector, hit):
             found.append((hit, channel))
     return found
 
 
-def _is_same_preamble(lookout: Lookout, hit: Hit, earlier: Hit, channel: Channel) -> bool:
-    if not 0 <= hit.position - earlier.position < SHORTEST_PREAMBLE * lookout.period:
+def _is_same_preamble(detector: PreambleDetector, hit: Hit, earlier: Hit, channel: Channel) -> bool:
+    if not 0 <= hit.position - earlier.position < SHORTEST_PREAMBLE * detector.period:
         return False
-    hertz = lookout.bands.centres[hit.band] + hit.frequency * lookout.bands.rate
-    return bool(abs(hertz - channel.centre) < lookout.settings.bandwidth / 2)
+    hertz = detector.bands.centres[hit.band] + hit.frequency * detector.bands.rate
+    return bool(abs(hertz - channel.centre) < detector.settings.bandwidth / 2)
 
 
-def _find_channel(lookout: Lookout, hit: Hit) -> Channel | None:
-    channel = _follow_the_chirp(lookout, hit)
+def _find_channel(detector: PreambleDetector, hit: Hit) -> Channel | None:
+    channel = _locate_chirp(detector, hit)
     if channel and channel.score < _MOST_STRAY_SCORE:
         # Above the noise, the signal says for itself what it is.
-        rate = _strong_chirp_rate(lookout, hit, channel.centre)
-        if rate is not None and not math.isclose(rate, 1, rel_tol=0.05):
+        rate = _strong_chirp_rate(detector, hit, channel.centre)
+        if rate is not None and not math.isclose(rate, 1, rel_tol=_SAME_RATE):
             return None
     return channel
 
 
-def _follow_the_chirp(lookout: Lookout, hit: Hit) -> Channel | None:
-    """The chirp starts somewhere in the symbol before the hit. Its middle is at the centre."""
-    bands, period = lookout.bands, lookout.period
+def _locate_chirp(detector: PreambleDetector, hit: Hit) -> Channel | None:
+    """Finds where the chirp starts, in the symbol before the hit. Its middle is at the centre."""
+    bands, period = detector.bands, detector.period
     reach = fft.next_fast_len(int(period))
     times = np.arange(-reach, reach)
-    line = phasors(-times * (hit.frequency + lookout.chirp_rate / 2 * times))
+    line = phasors(-times * (hit.frequency + detector.chirp_rate / 2 * times))
     fade = np.linspace(0, 1, round(_TAPERED * reach) + 2, dtype=np.float32)[1:-1]
     line[: len(fade)] *= fade
     line[::-1][: len(fade)] *= fade
@@ -88,26 +93,26 @@ def _follow_the_chirp(lookout: Lookout, hit: Hit) -> Channel | None:
     quarters = np.sum(np.abs(chirps.reshape(3, 4, -1).sum(axis=2)) ** 2, axis=0)
     if not (score > _LEAST_SCORE and quarters.min() > _LEAST_QUARTER * quarters.mean()):
         return None
-    cycles = hit.frequency + lookout.chirp_rate * reach * ((start - 0.5) / _PARTS - 0.5)
+    cycles = hit.frequency + detector.chirp_rate * reach * ((start - 0.5) / _PARTS - 0.5)
     hertz = bands.centres[hit.band] + math.remainder(cycles, 1) * bands.rate
     return Channel(float(bands.wrapped(hertz)), score)
 
 
-def _strong_chirp_rate(lookout: Lookout, hit: Hit, centre: float) -> float | None:
-    """The second derivative of the phase, against the lookout's. None unless it is steady.
+def _strong_chirp_rate(detector: PreambleDetector, hit: Hit, centre: float) -> float | None:
+    """The second derivative of the phase, against the detector's. None unless it is steady.
 
     It is bandwidth^2 / 2^SF, so a wrong spreading factor shows as a power of two.
     """
-    bands, settings = lookout.bands, lookout.settings
+    bands, settings = detector.bands, detector.settings
     tuner = channel_tuner(bands.rate, settings.bandwidth)
     tuner.set_offset(centre - bands.centres[hit.band])
-    reach = round(2 * lookout.period)
+    reach = round(2 * detector.period)
     tuned = tuner(bands.between(hit.band, hit.position - reach, hit.position + reach))
     taps = _curvature_taps(settings.chips)
-    rates = Filter(taps, 1, np.complex64, kernel=_native.discriminating_filter)(tuned)
+    rates = Filter(taps, 1, np.complex64, kernel=discriminating_filter)(tuned)
     # The steps between symbols are brief, and a median passes over them.
     low, middle, high = np.percentile(rates * (-1 if settings.invert_iq else 1), [35, 50, 65])
-    return float(middle) if high - low < 0.1 * abs(middle) else None
+    return float(middle) if high - low < _STEADY_RATE * abs(middle) else None
 
 
 @cache

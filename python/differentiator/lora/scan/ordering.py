@@ -1,13 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Puts the followers' frames in time order, and drops those that are another frame again."""
+"""Puts the receivers' frames in time order, and drops those that are another frame again."""
 
 from collections import deque
 from collections.abc import Iterable
 
-from ..frames import Frame
+from ..frame.received import Frame
 
 _MOST_REMEMBERED = 64
-_MUCH_WEAKER_DB = 10.0
+_MUCH_WEAKER_DB = 10.0  # a garbled frame this far under its neighbour is taken for that one's leak
 
 
 class FrameQueue:

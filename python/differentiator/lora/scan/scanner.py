@@ -11,37 +11,37 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Samples
 from ...chain.limits import check_samp_rate
 from ...chain.timing import NOTHING
-from ..frames import Frame
-from ..settings import BANDWIDTHS, SPREADING_FACTORS, Settings
-from ..sightings import Sighting
+from ...common.arrays import Samples
+from ..frame.received import Frame
+from ..frame.settings import BANDWIDTHS, SPREADING_FACTORS, Settings
+from ..frame.undecoded import UndecodedFrame
 from .bands import Bands, decimation_for
+from .channel_receiver import SYMBOLS_BEFORE_HIT, ChannelReceiver
 from .channels import Channel, find_channels
-from .follower import LOOK_BACK, Follower
-from .lookouts import CONTEXT, Hit, Lookout, look
 from .ordering import FrameQueue
+from .preambles import CONTEXT, Hit, PreambleDetector, detect
 from .spurs import remove_spurs
 
 # Bandwidths share sub-bands with the next of these up.
 _GROUPS = [500e3 / 12, 125e3, 500e3, 1625e3]
 
-_STEP_SECONDS, _LONGEST_STEP = 0.25, 1 << 18
-_STEPS_BEHIND = 2  # from when samples are stored to when their hits are followed up
-_MOST_SECONDS_KEPT = 4.5
-_MOST_FOLLOWERS = 64
+_STEP_SECONDS, _LONGEST_STEP = 0.25, 1 << 18  # long enough to hide Python's cost for each call
+_STEPS_BEHIND = 2  # from when samples are stored to when their hits are received
+_MOST_SECONDS_KEPT = 4.5  # eight symbols of the slowest link, SF12 at 7.8 kHz
+_MOST_CHANNELS = 64
 _MOST_THREADS = 4
 _LARGEST_SAMPLE = 1e12  # the transforms' squares then fit a float
 
 
-class _Find(NamedTuple):
-    lookout: Lookout
+class _Detection(NamedTuple):
+    detector: PreambleDetector
     hit: Hit
     channel: Channel
 
     def input_position(self) -> int:
-        return self.hit.position * self.lookout.bands.decimation
+        return self.hit.position * self.detector.bands.decimation
 
 
 class Scanner:
@@ -60,16 +60,16 @@ class Scanner:
             )
         self._samp_rate = samp_rate
         self._step = min(math.ceil(_STEP_SECONDS * samp_rate), _LONGEST_STEP)
-        lookouts = list(_lookouts(samp_rate, self._step))
-        self._teams = _share_out(lookouts)
-        self._pool = ThreadPoolExecutor(len(self._teams))
-        self._bands = list(dict.fromkeys(lookout.bands for lookout in lookouts))
-        self._hits: dict[Lookout, list[Hit]] = {}
-        self._followers: list[Follower] = []
+        detectors = list(_detectors(samp_rate, self._step))
+        self._per_thread = _share_out(detectors)
+        self._pool = ThreadPoolExecutor(len(self._per_thread))
+        self._bands = list(dict.fromkeys(detector.bands for detector in detectors))
+        self._hits: dict[PreambleDetector, list[Hit]] = {}
+        self._receivers: list[ChannelReceiver] = []
         self._pieces: list[Samples] = []
         self._gathered = self._position = 0
         self._queue = FrameQueue(samp_rate)
-        self.sightings: Counter[Sighting] = Counter()
+        self.sightings: Counter[UndecodedFrame] = Counter()
 
     def push(self, samples: Samples) -> list[Frame]:
         """The frames before which no other can now turn up."""
@@ -91,10 +91,10 @@ class Scanner:
         self._advance(np.zeros(self._step, np.complex64))
         for _ in range(_STEPS_BEHIND):
             self._advance(np.zeros(0, np.complex64))
-        for follower in self._followers:
-            self._queue.add(follower.finish())
-            self.sightings += follower.receiver.sightings
-        self._followers = []
+        for receiver in self._receivers:
+            self._queue.add(receiver.finish())
+            self.sightings += receiver.undecoded
+        self._receivers = []
         return [
             frame
             for frame in self._queue.release(math.inf)
@@ -106,52 +106,54 @@ class Scanner:
         return samples
 
     def _advance(self, samples: Samples) -> None:
-        """While other threads look at the last step, this one follows up the step before that."""
-        looking = self._pool.map(look, self._teams)
+        """Receives the step before last while other threads search the last, and stores this."""
+        detecting = self._pool.map(detect, self._per_thread)
         with np.errstate(all="ignore"):
-            self._follow()
+            self._receive()
             if not np.abs(samples.view(np.float32)).max(initial=0) < _LARGEST_SAMPLE:
                 samples[~(np.abs(samples) < _LARGEST_SAMPLE)] = 0
             remove_spurs(samples)
             pieces = [(bands, rows) for bands in self._bands for rows in bands.split(samples)]
-        self._hits = {lookout: hits for found in looking for lookout, hits in found.items()}
+        self._hits = {detector: hits for found in detecting for detector, hits in found.items()}
         for bands, rows in pieces:
             bands.store(rows)
 
-    def _follow(self) -> None:
+    def _receive(self) -> None:
         found = [
-            _Find(lookout, hit, channel)
-            for lookout, hits in self._hits.items()
-            for hit, channel in find_channels(lookout, hits)
+            _Detection(detector, hit, channel)
+            for detector, hits in self._hits.items()
+            for hit, channel in find_channels(detector, hits)
         ]
-        # The earliest hit on a channel starts its follower.
-        for lookout, hit, channel in sorted(found, key=_Find.input_position):
-            is_known = any(each.takes(lookout, hit, channel.centre) for each in self._followers)
-            if not is_known and len(self._followers) < _MOST_FOLLOWERS:
-                self._followers.append(Follower(lookout, hit, channel.centre))
-        for follower in list(self._followers):
-            self._queue.add(follower.advance())
-            if follower.is_done:
-                self._followers.remove(follower)
-                self.sightings += follower.receiver.sightings
+        # The earliest hit on a channel starts its receiver.
+        for detector, hit, channel in sorted(found, key=_Detection.input_position):
+            is_known = any(each.takes(detector, hit, channel.centre) for each in self._receivers)
+            if not is_known and len(self._receivers) < _MOST_CHANNELS:
+                self._receivers.append(ChannelReceiver(detector, hit, channel.centre))
+        for receiver in list(self._receivers):
+            self._queue.add(receiver.advance())
+            if receiver.is_done:
+                self._receivers.remove(receiver)
+                self.sightings += receiver.undecoded
 
     def _horizon(self) -> float:
         """No frame that is still to be found starts before this sample."""
         remembered = (bands.oldest * bands.decimation for bands in self._bands)
         return min(
-            *remembered, *(follower.earliest for follower in self._followers), self._position
+            *remembered, *(receiver.earliest for receiver in self._receivers), self._position
         )
 
 
-def _share_out(lookouts: list[Lookout]) -> list[list[Lookout]]:
-    """A list for each thread. Neighbours read the same windows, in the two IQ senses."""
-    teams: list[list[Lookout]] = [[] for _ in range(min(os.cpu_count() or 1, _MOST_THREADS))]
-    for index, lookout in enumerate(lookouts):
-        teams[index // 2 % len(teams)].append(lookout)
-    return teams
+def _share_out(detectors: list[PreambleDetector]) -> list[list[PreambleDetector]]:
+    """Makes a list for each thread. Neighbours read the same windows, in the two IQ senses."""
+    per_thread: list[list[PreambleDetector]] = [
+        [] for _ in range(min(os.cpu_count() or 1, _MOST_THREADS))
+    ]
+    for index, detector in enumerate(detectors):
+        per_thread[index // 2 % len(per_thread)].append(detector)
+    return per_thread
 
 
-def _lookouts(samp_rate: float, step: int) -> Iterator[Lookout]:
+def _detectors(samp_rate: float, step: int) -> Iterator[PreambleDetector]:
     groups = defaultdict(list)
     for bandwidth in BANDWIDTHS:
         if bandwidth <= samp_rate * 1.0001:
@@ -159,10 +161,10 @@ def _lookouts(samp_rate: float, step: int) -> Iterator[Lookout]:
             groups[decimation_for(samp_rate, widest)].append(bandwidth)
     for decimation, group in groups.items():
         longest = 2 ** SPREADING_FACTORS[-1] / min(group)
-        seconds = min((LOOK_BACK + 2 * CONTEXT + 1) * longest, _MOST_SECONDS_KEPT)
+        seconds = min((SYMBOLS_BEFORE_HIT + 2 * CONTEXT + 1) * longest, _MOST_SECONDS_KEPT)
         bands = Bands(samp_rate, decimation, seconds + (_STEPS_BEHIND + 2) * step / samp_rate)
         for bandwidth, sf, invert_iq in product(group, SPREADING_FACTORS, (False, True)):
             settings = Settings(sf, bandwidth, sync_word="any", invert_iq=invert_iq)
             needed = (2 * CONTEXT + 2) * settings.symbol_seconds * bands.rate
             if needed + _STEPS_BEHIND * step / bands.decimation < bands.length:
-                yield Lookout(settings, bands)
+                yield PreambleDetector(settings, bands)

@@ -4,9 +4,9 @@
 import numpy as np
 
 from ..._native import fft_rows
-from ...arrays import Samples
 from ...chain.filters import shifter
-from ..tones import MOST_TONES, exact_bins
+from ...common.arrays import Samples
+from ..receive.tones import MOST_TONES, exact_bins
 
 # A narrow link's chirps are strong in a wide band too, but a tone alone is this far above the bins
 # that are this near to it.

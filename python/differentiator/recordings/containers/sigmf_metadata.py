@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ...common.messages import Message
-from ...units import hertz
+from ...common.units import hertz
 from ..encodings import RAW, interleaved
 from ..layout import Encoding, RecordingError, Request, Tuning, utc_ns
 

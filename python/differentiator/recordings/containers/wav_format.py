@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import soundfile
 
-from ...arrays import Samples
+from ...common.arrays import Samples
 from ..encodings import interleaved
 from ..layout import Encoding, Request, Tuning, utc_ns
 

@@ -1,0 +1,28 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Keeps the imports working that name a module where a release had it."""
+
+import sys
+from importlib import import_module
+
+_FAMILIES = (
+    "equiripple frequency_sampling from_spec least_squares matched maximally_flat recursive "
+    "savitzky_golay stencils windowed"
+)
+_NOW_AT = {
+    **{f"design.{name}": f"design.families.{name}" for name in _FAMILIES.split()},
+    **{f"lora.{name}": f"lora.frame.{name}" for name in ("chirps", "coding", "settings")},
+    "design.doubts": "design.warning",
+    "grc.designs": "grc",
+    "lora.frames": "lora.frame.received",
+    "lora.receive_block": "lora.blocks.receiver",
+    "lora.receiver": "lora.receive.receiver",
+    "lora.transmit_block": "lora.blocks.transmitter",
+    "units": "common.units",
+}
+
+
+def keep_old_names(package: str) -> None:
+    for old, new in _NOW_AT.items():
+        sys.modules[f"{package}.{old}"] = module = import_module(f"{package}.{new}")
+        parent, _, name = f"{package}.{old}".rpartition(".")
+        vars(sys.modules[parent]).setdefault(name, module)  # design.windowed stays the function

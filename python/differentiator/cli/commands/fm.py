@@ -1,0 +1,204 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""gr_differentiator fm"""
+
+import argparse
+import math
+import warnings
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from gnuradio import blocks, gr
+
+from ... import design
+from ..._native import fm_demod_cf
+from ...blocks.python_block import PythonBlock
+from ...chain.limits import check_offset, check_samp_rate
+from ...fm import AUDIO_RATE, nbfm_receiver, wbfm_receiver
+from ...fm.broadcast.blend import STEREO_MODES
+from ...fm.broadcast.receiver import DEVIATION as BROADCAST_DEVIATION
+from ...fm.broadcast.stereo import MULTIPLEX_RATE
+from ...fm.narrowband.receiver import DEVIATION as NARROW_DEVIATION
+from ...fm.narrowband.voice import LAND_MOBILE
+from ...recordings import recording_source
+from ..formats import plots
+from ..options import add_recording_options, add_tuning_options, frequency, offset_of, open_source
+from ..output import check_distinct, replacing
+from ..running import run_to_end
+from ..sinks import Envelope, Spectrum, Writer, standard_output, wav_writer
+
+# Each receiver argument: its flag, and the modes that take it.
+_TUNING = {
+    "bandwidth": ("--bandwidth", ("wbfm", "mpx", "nbfm")),
+    "deemphasis": ("--deemphasis", ("wbfm", "nbfm")),
+    "deviation": ("--deviation", ("nbfm",)),
+    "squelch_db": ("--squelch", ("nbfm",)),
+    "stereo": ("--stereo", ("wbfm",)),
+    "remove_ctcss": ("--keep-ctcss", ("nbfm",)),
+}
+
+
+class _Signal(NamedTuple):
+    """Some outputs of the demodulator."""
+
+    ports: list[Any]
+    rate: float
+    hertz: float = 1.0  # for an output of 1
+    receiver: Any = None
+
+
+def add_parser(commands: Any) -> None:
+    parser = commands.add_parser("fm", help="demodulate an FM recording")
+    parser.set_defaults(run=run)
+    add_recording_options(parser)
+    add_tuning_options(parser)
+    parser.add_argument(
+        "-o",
+        "--output",
+        required=True,
+        metavar="OUT",
+        help="the file to write, or - for standard output, where audio is headerless and 16-bit",
+    )
+    parser.add_argument(
+        "--mode",
+        choices=["wbfm", "nbfm", "mpx", "raw"],
+        default="wbfm",
+        help="wbfm (the default) writes stereo and nbfm mono, at 48 kHz; mpx writes a broadcast "
+        "station's multiplex at 192 kHz; raw writes float32 Hz at the input rate, unfiltered",
+    )
+    parser.add_argument("--plot", metavar="FILE", help="draw the spectrum and the frequency track")
+
+    def add_tuning(name: str, **details: Any) -> None:
+        parser.add_argument(_TUNING[name][0], dest=name, default=argparse.SUPPRESS, **details)
+
+    add_tuning(
+        "bandwidth", type=frequency, metavar="HZ", help="fix the channel filter's full width"
+    )
+    add_tuning(
+        "deemphasis",
+        type=deemphasis,
+        metavar="US",
+        help=f"50, 75 (the default) or 0 microseconds; for nbfm, also {LAND_MOBILE}",
+    )
+    add_tuning(
+        "stereo",
+        choices=STEREO_MODES,
+        help="for wbfm: auto (the default) blends to mono as hiss rises",
+    )
+    add_tuning("remove_ctcss", action="store_false", help="for nbfm: keep what is below 300 Hz")
+    add_tuning("deviation", type=frequency, metavar="HZ", help="for nbfm (default 5k)")
+    add_tuning(
+        "squelch_db",
+        type=decibels_or_off,
+        metavar="DB",
+        help="for nbfm: the carrier-to-noise ratio that opens it (default 6), or off",
+    )
+
+
+def deemphasis(text: str) -> float | str:
+    """In seconds. No de-emphasis is as short as 0.01 us, so 75e-6 can only mean seconds too."""
+    if text == LAND_MOBILE:
+        return text
+    value = float(text.lower().removesuffix("s").removesuffix("u"))
+    return value if value < 0.01 else value / 1e6
+
+
+def decibels_or_off(text: str) -> float | None:
+    return None if text.lower() == "off" else float(text)
+
+
+def run(options: argparse.Namespace) -> int:
+    check_distinct(options.output, options.plot)
+    source, top = open_source(options), gr.top_block()
+    offset = offset_of(options, source.recording)
+    output, track = _demodulate(top, source, offset, options)
+    with ExitStack() as files:
+        writer = _open_writer(files, source, options, output)
+        for channel, port in enumerate(output.ports):
+            top.connect(port, (writer, channel))
+        sinks: list[PythonBlock] = [writer]
+        if output.receiver:
+            sinks.append(output.receiver.block)
+        if options.plot:
+            picture = _open_picture(files, source, options)
+            spectrum, envelope = Spectrum(), Envelope()
+            top.connect(source, spectrum)
+            top.connect(track.ports[0], blocks.multiply_const_ff(track.hertz), envelope)
+            sinks += [spectrum, envelope]
+        status = run_to_end(top, source, sinks, output.rate)
+        if options.plot:
+            plots.reception(picture, source.recording, offset, spectrum, envelope, track.rate)
+    _warn_of_poor_reception(options.mode, output.receiver, writer)
+    return status
+
+
+def _warn_of_poor_reception(mode: str, receiver: Any, writer: Writer) -> None:
+    if mode in ("wbfm", "mpx") and not receiver.block.chain.had_station:
+        warnings.warn(
+            "there is no station here; check --offset or --frequency, and the sample rate",
+            stacklevel=1,
+        )
+    elif mode == "nbfm" and writer.is_silent:
+        warnings.warn(
+            "no carrier opened the squelch; check --offset, or try --squelch off", stacklevel=1
+        )
+    elif mode != "raw" and writer.clipped:
+        way_out = "raise --deviation" if mode == "nbfm" else "the signal is weak or mistuned"
+        warnings.warn(
+            f"the audio clipped in {writer.clipped:,} of {writer.nitems_read(0):,} samples, and "
+            f"peaked at {writer.peak:.2f} of full scale; {way_out}",
+            stacklevel=1,
+        )
+
+
+def _demodulate(
+    top: gr.top_block, source: recording_source, offset: float, options: argparse.Namespace
+) -> tuple[_Signal, _Signal]:
+    """What is written, and the frequency track for the plot."""
+    tuning = {name: getattr(options, name) for name in _TUNING if name in options}
+    for name in tuning:
+        flag, modes = _TUNING[name]
+        if options.mode not in modes:
+            raise ValueError(f"{flag} does nothing in mode {options.mode}; use --mode {modes[-1]}")
+    rate, plot = source.samp_rate(), bool(options.plot)
+    if options.mode in ("wbfm", "mpx"):
+        stereo = wbfm_receiver(rate, offset, multiplex=plot or options.mode == "mpx", **tuning)
+        stereo.compensate_delay()
+        top.connect(source, stereo)
+        audio = _Signal([(stereo, 0), (stereo, 1)], AUDIO_RATE, receiver=stereo)
+        multiplex = _Signal([(stereo, 2)], MULTIPLEX_RATE, BROADCAST_DEVIATION, stereo)
+        if options.mode == "wbfm":
+            return audio, multiplex
+        for port in audio.ports:
+            top.connect(port, blocks.null_sink(gr.sizeof_float))
+        return multiplex, multiplex
+    if options.mode == "nbfm":
+        voice = nbfm_receiver(rate, offset, discriminator=plot, **tuning)
+        voice.compensate_delay()
+        top.connect(source, voice)
+        deviation = tuning.get("deviation", NARROW_DEVIATION)
+        audio = _Signal([(voice, 0)], AUDIO_RATE, receiver=voice)
+        return audio, _Signal([(voice, 1)], AUDIO_RATE, deviation)
+    check_offset(offset, check_samp_rate(rate))
+    tuner = [blocks.rotator_cc(-2 * math.pi * offset / rate)] if offset else []
+    raw = fm_demod_cf(design.first_difference(), gain=rate / (2 * math.pi))
+    top.connect(source, *tuner, raw)
+    return _Signal([raw], rate), _Signal([raw], rate)
+
+
+def _open_writer(
+    files: ExitStack, source: recording_source, options: argparse.Namespace, output: _Signal
+) -> Writer:
+    channels, recording = len(output.ports), source.recording
+    if options.output == "-":
+        return standard_output(channels, as_floats=options.mode == "raw")
+    path = files.enter_context(replacing(options.output, recording.files))
+    if options.mode == "raw":
+        return Writer(files.enter_context(path.open("wb")).write, channels)
+    seconds = (recording.stated_length or 0) / recording.samp_rate
+    return files.enter_context(wav_writer(path, channels, round(output.rate), seconds))
+
+
+def _open_picture(files: ExitStack, source: recording_source, options: argparse.Namespace) -> Path:
+    plots.check_name(options.plot)
+    return files.enter_context(replacing(options.plot, source.recording.files))

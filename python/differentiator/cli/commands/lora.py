@@ -1,0 +1,167 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""gr_differentiator lora"""
+
+import argparse
+import sys
+from collections import Counter
+from collections.abc import Callable
+from contextlib import ExitStack
+from typing import Any
+
+import numpy as np
+from gnuradio import gr
+from tqdm import tqdm
+
+from ...blocks.python_block import PythonBlock
+from ...common.arrays import Samples
+from ...lora import Frame, Scanner, lora_receiver
+from ...lora.frame.settings import BANDWIDTHS, OVERSAMPLING
+from ...lora.frame.undecoded import UndecodedFrame
+from ...lora.receive.receiver import DETECTORS
+from ...recordings import Recording, recording_source
+from ..formats.lora_reports import about_other_links, about_undecoded, as_json, as_text
+from ..formats.loratap import CaptureWriter
+from ..messages import say
+from ..options import add_recording_options, add_tuning_options, frequency, offset_of, open_source
+from ..output import replacing
+from ..running import run_to_end
+
+# Each receiver argument, and its flag.
+_SETTINGS = {
+    "sf": "--sf",
+    "bandwidth": "--bw",
+    "sync_word": "--sync-word",
+    "ldro": "--ldro",
+    "detector": "--detector",
+    "implicit_length": "--implicit",
+    "cr": "--cr",
+    "crc": "--no-crc",
+    "invert_iq": "--invert-iq",
+}
+
+_MOST_SAMPLES_FOR_A_HINT = 30_000_000
+
+
+def add_parser(commands: Any) -> None:
+    parser = commands.add_parser("lora", help="decode the LoRa frames in a recording")
+    parser.set_defaults(run=run)
+    add_recording_options(parser)
+    parser.add_argument("--scan", action="store_true", help="find every frame, with no settings")
+    add_tuning_options(parser)
+
+    def add(name: str, *aliases: str, **details: Any) -> None:
+        flags = _SETTINGS[name], *aliases
+        parser.add_argument(*flags, dest=name, default=argparse.SUPPRESS, **details)
+
+    add("sf", type=spreading_factors, metavar="N", help="5 to 12, or several, as in 7,8,9")
+    add("bandwidth", "--bandwidth", type=frequency, metavar="HZ", help="bandwidth (default 125k)")
+    add("sync_word", metavar="WORD", help="such as 0x12 (the default) or 0x3444, or any")
+    add("ldro", choices=["auto", "on", "off"], help="low-data-rate optimisation (default auto)")
+    add("detector", choices=DETECTORS, help="auto (the default) chooses by the SNR")
+    add(
+        "implicit_length",
+        type=int,
+        metavar="LENGTH",
+        help="frames have no header, and this many bytes",
+    )
+    add("cr", type=int, metavar="5..8", help="with --implicit: the coding rate, 4/CR")
+    add("crc", action="store_false", help="with --implicit: frames have no CRC")
+    add("invert_iq", action="store_true", help="for downlinks")
+    parser.add_argument("--json", action="store_true", help="print one JSON object for each frame")
+    parser.add_argument("--pcap", metavar="FILE", help="write the good frames for Wireshark too")
+
+
+def spreading_factors(text: str) -> list[int]:
+    return [int(each) for each in text.split(",")]
+
+
+def run(options: argparse.Namespace) -> int:
+    settings = _settings_of(options)
+    source, frames = open_source(options), 0
+    recording = source.recording
+    with ExitStack() as files:
+        capture = _open_capture(files, options.pcap, recording) if options.pcap else None
+
+        def show(frame: Frame) -> None:
+            nonlocal frames
+            frames += 1
+            if options.json:
+                tqdm.write(as_json(frame))
+            else:
+                tqdm.write(as_text(frame, recording.samp_rate, with_flags=options.scan))
+            sys.stdout.flush()
+            if capture:
+                capture.write(frame)
+
+        if options.scan:
+            status, undecoded = _scan(source, show)
+        else:
+            status, undecoded = _receive(source, show, offset_of(options, recording), settings)
+    if frames == 0:
+        elsewhere = "" if options.scan or status != 0 else _look_elsewhere(recording)
+        way_out = "check the sample rate" if options.scan else "try --scan"
+        say(f"no frames found; {elsewhere or about_undecoded(undecoded) or way_out}")
+    return status
+
+
+def _settings_of(options: argparse.Namespace) -> dict[str, Any]:
+    settings = {name: getattr(options, name) for name in _SETTINGS if name in options}
+    flags = [_SETTINGS[name] for name in settings]
+    if options.offset or options.frequency is not None:
+        flags.append("--offset" if options.offset else "--frequency")
+    if options.scan and flags:
+        raise ValueError(f"--scan finds its own settings; leave out {', '.join(flags)}")
+    if not options.scan and "sf" not in settings:
+        raise ValueError("give the spreading factor with --sf, or find it with --scan")
+    return settings
+
+
+def _open_capture(files: ExitStack, name: str, recording: Recording) -> CaptureWriter:
+    file = files.enter_context(files.enter_context(replacing(name, recording.files)).open("wb"))
+    return CaptureWriter(file, recording.samp_rate, recording.frequency, recording.tuning.time_ns)
+
+
+def _receive(
+    source: recording_source, show: Callable[[Frame], None], offset: float, settings: dict[str, Any]
+) -> tuple[int, Counter[UndecodedFrame]]:
+    top = gr.top_block()
+    receiver = lora_receiver(source.samp_rate(), offset=offset, on_frame=show, **settings)
+    top.connect(source, receiver)
+    status = run_to_end(top, source, [receiver.sink], OVERSAMPLING * receiver.bandwidth)
+    return status, receiver.sightings()
+
+
+def _scan(
+    source: recording_source, show: Callable[[Frame], None]
+) -> tuple[int, Counter[UndecodedFrame]]:
+    top, scanner = gr.top_block(), Scanner(source.samp_rate())
+    sink = _ScanSink(scanner, show)
+    top.connect(source, sink)
+    status = run_to_end(top, source, [sink], source.samp_rate())
+    for frame in scanner.finish():
+        show(frame)
+    return status, scanner.sightings
+
+
+class _ScanSink(PythonBlock):
+    def __init__(self, scanner: Scanner, show: Callable[[Frame], None]) -> None:
+        super().__init__("lora_scan", inputs=[np.complex64])
+        self._scanner, self._show = scanner, show
+
+    def work(self, input_items: list[Samples], output_items: list[Samples]) -> int:
+        for frame in self._scanner.push(input_items[0]):
+            self._show(frame)
+        return len(input_items[0])
+
+
+def _look_elsewhere(recording: Recording) -> str:
+    """Scans the start of a file for a hint. A pipe cannot be read again."""
+    if recording.is_pipe or recording.samp_rate < min(BANDWIDTHS):
+        return ""
+    recording.rewind()
+    scanner, frames = Scanner(recording.samp_rate), []
+    while not recording.ended and recording.position < _MOST_SAMPLES_FOR_A_HINT:
+        frames += scanner.push(recording.read(1 << 18))
+    frames += scanner.finish()
+    good = [frame for frame in frames if not frame.doubtful]
+    return about_other_links(good) or about_undecoded(scanner.sightings)

@@ -1,0 +1,70 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the lora command says of a frame, and of finding none."""
+
+import json
+from collections import Counter, defaultdict
+from dataclasses import asdict
+
+from ...lora import Frame, printable
+from ...lora.frame.undecoded import UndecodedFrame, described, frames_in_words
+
+_VERDICTS = {True: "CRC ok", False: "CRC BAD", None: "no CRC"}
+
+
+def as_json(frame: Frame) -> str:
+    return json.dumps(asdict(frame) | {"payload": frame.payload.hex()})
+
+
+def as_text(frame: Frame, samp_rate: float, with_flags: bool) -> str:
+    verdict = _VERDICTS[frame.crc_ok]
+    if frame.doubtful and frame.crc_ok is not False:
+        verdict += ", DOUBTFUL"
+    if frame.corrected:
+        verdict += f", {frame.corrected} corrected"
+    offset = frame.carrier_offset + (frame.offset if with_flags else 0)
+    lines = [
+        f"{frame.first_sample / samp_rate:.4f} s: {len(frame.payload)} bytes, {verdict}, "
+        f"SF{frame.sf}, 4/{frame.cr}, sync 0x{frame.sync_word:02X}, SNR {frame.snr_db:+.1f} dB, "
+        f"offset {offset:+.0f} Hz, {frame.detector}",
+        f"  hex   {frame.payload.hex()}",
+        f"  text  {printable(frame.payload)}",
+    ]
+    if with_flags:
+        lines.append(f"  with  {_flags(frame)}")
+    return "\n".join(lines)
+
+
+def about_undecoded(undecoded: Counter[UndecodedFrame]) -> str:
+    if not undecoded:
+        return ""
+    (seen, _), *_ = undecoded.most_common()
+    way_out = f"--sync-word 0x{seen.sync_word:02X}"
+    if seen.header_failed:
+        way_out = f"--implicit LENGTH with --sf {seen.sf}"
+    return f"saw {', and '.join(described(undecoded))}; try {way_out}"
+
+
+def about_other_links(frames: list[Frame]) -> str:
+    """For frames that a scan found."""
+    links = defaultdict(list)
+    for frame in frames:
+        links[_link(frame)].append(frame)
+    told = []
+    for alike in sorted(links.values(), key=len, reverse=True)[:3]:
+        first = alike[0]
+        told.append(
+            f"saw {frames_in_words(len(alike))} with sync word 0x{first.sync_word:02X} at "
+            f"SF{first.sf}, {first.offset / 1e3:+.1f} kHz from the centre: try {_flags(first)}"
+        )
+    return "; ".join(told)
+
+
+def _link(frame: Frame) -> tuple[float, ...]:
+    channel = round(frame.offset / frame.bandwidth)
+    return frame.sf, frame.bandwidth, frame.sync_word, frame.invert_iq, channel
+
+
+def _flags(frame: Frame) -> str:
+    flags = f"--sf {frame.sf} --bw {frame.bandwidth:.10g} --offset {frame.offset:.0f}"
+    flags += f" --sync-word 0x{frame.sync_word:02X}"
+    return f"{flags} --invert-iq" if frame.invert_iq else flags

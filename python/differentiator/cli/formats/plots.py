@@ -1,0 +1,66 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The command line's pictures."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...blocks import plotting
+from ...design import Design
+from ...recordings import Recording
+from ..sinks import Envelope, Spectrum
+
+_KINDS = (".png", ".svg", ".pdf", ".jpg")
+
+
+def check_name(name: str) -> None:
+    if Path(name).suffix.lower() not in _KINDS:
+        raise ValueError(
+            f"cannot tell what kind of picture {name} is; end it in {', '.join(_KINDS)}"
+        )
+
+
+def designs(path: Path, chosen: Sequence[Design], samp_rate: float) -> None:
+    figure, (impulse, magnitude, decibels, error) = _figure(4, height=11.5)
+    plotting.draw_impulse_responses(impulse, chosen)
+    plotting.draw_gains(magnitude, chosen, samp_rate)
+    plotting.draw_gains(decibels, chosen, samp_rate, in_db=True)
+    plotting.draw_errors(error, chosen, samp_rate)
+    magnitude.legend(fontsize="small", loc="upper left", bbox_to_anchor=(1.01, 1))
+    figure.savefig(path)
+
+
+def reception(
+    path: Path,
+    recording: Recording,
+    offset: float,
+    spectrum: Spectrum,
+    track: Envelope,
+    rate: float,
+) -> None:
+    """The input's spectrum, and the frequency track, whose sample rate is `rate`."""
+    figure, (above, below) = _figure(2, height=6.5)
+    levels = spectrum.decibels()
+    above.plot(
+        np.linspace(-0.5, 0.5, len(levels), endpoint=False) * recording.samp_rate / 1e3, levels
+    )
+    above.axvline(offset / 1e3, color="k", linestyle=":", label="tuned here")
+    above.set_title(f"Spectrum of {plotting.literal(Path(recording.name).name)}")
+    above.set(xlabel="From the centre (kHz)", ylabel="Power (dB full scale)")
+    above.legend()
+    times = np.arange(len(track.low)) * track.step / rate
+    below.fill_between(times, track.low / 1e3, track.high / 1e3, color="C0", linewidth=0.6)
+    below.set(title="Frequency track", xlabel="Time (s)", ylabel="From the tuning (kHz)")
+    figure.savefig(path)
+
+
+def _figure(rows: int, height: float) -> tuple[Any, Any]:
+    from matplotlib.figure import Figure  # slow to import, and most runs draw nothing
+
+    figure = Figure(figsize=(10, height), layout="constrained")
+    axes = figure.subplots(rows, squeeze=False)[:, 0]
+    for each in axes:
+        each.grid(alpha=0.3)
+    return figure, axes

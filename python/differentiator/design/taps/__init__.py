@@ -1,0 +1,2 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Arithmetic on plain arrays of taps. Nothing here knows of `Design`."""

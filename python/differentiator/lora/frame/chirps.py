@@ -1,0 +1,78 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Chirps, and the waveform of a frame.
+
+With N chips in a symbol and t in chips, symbol s has the frequency ((t + s) mod N) / N - 1/2
+cycles per chip, and starts at phase 0.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+
+from ...common.arrays import Floats, Integers, Samples, phasors
+from ...common.checks import whole_number
+from ...common.messages import refusal
+from .settings import Settings
+
+SHORTEST_PREAMBLE = 6
+SYNC_SYMBOLS = 2
+DOWN_CHIRPS = 2.25
+SYNC_STEP = 8  # each nibble of the sync word is sent as this many times its value
+
+
+@cache
+def up_chirp(chips: int, per_chip: int = 1) -> Samples:
+    """Symbol 0. Its conjugate is the down-chirp. Callers share it, and must not change it."""
+    return phasors(_turns(np.arange(chips * per_chip) / per_chip, chips))
+
+
+def _turns(t: Floats, chips: int) -> Floats:
+    return t * (t / chips - 1) / 2
+
+
+class Waveform:
+    """A whole frame, computed a piece at a time: at SF12 it can last a quarter of a minute."""
+
+    def __init__(
+        self, symbols: Sequence[int] | Integers, settings: Settings, samp_rate: float, preamble: int
+    ) -> None:
+        if isinstance(settings.sync_word, str):
+            raise refusal("{sync_word} is 'any', but a transmitter needs one, such as 0x12")
+        self._preamble = whole_number("preamble", preamble, SHORTEST_PREAMBLE, 0xFFFF)
+        sync = [SYNC_STEP * nibble for nibble in divmod(settings.sync_word, 16)]
+        if max(sync) >= settings.chips:
+            raise refusal(
+                "{sync_word} is {:#04x}, but at SF{} each digit must be below {}; use 0x12",
+                settings.sync_word,
+                settings.sf,
+                settings.chips // SYNC_STEP,
+            )
+        after = np.r_[np.ones(settings.extra_chirps), symbols]
+        # The quarter down-chirp has a slot of its own.
+        self._slots = np.r_[np.zeros(self._preamble), sync, np.zeros(3), after]
+        self._settings, self._per_chip = settings, samp_rate / settings.bandwidth
+        duration = self._preamble + SYNC_SYMBOLS + DOWN_CHIRPS + len(after)
+        self.length = math.ceil(duration * settings.chips * self._per_chip)
+
+    def at(self, positions: Floats) -> Samples:
+        """The signal at these positions, in samples from its start. They need not be whole."""
+        chips, first_down = self._settings.chips, self._preamble + SYNC_SYMBOLS
+        time = positions / (self._per_chip * chips)
+        time = np.where(time < first_down + DOWN_CHIRPS, time, time + 3 - DOWN_CHIRPS)
+        slot = np.clip(np.floor(time).astype(int), 0, len(self._slots) - 1)
+        symbol = self._slots[slot]
+        turns = _turns(((time - slot) * chips + symbol) % chips, chips) - _turns(symbol, chips)
+        down = (slot >= first_down) & (slot < first_down + 3)
+        samples = phasors(np.where(down != self._settings.invert_iq, -turns, turns))
+        samples[(time < 0) | (time >= len(self._slots))] = 0
+        return samples
+
+
+def modulate(
+    symbols: Sequence[int] | Integers, settings: Settings, samp_rate: float, preamble: int = 8
+) -> Samples:
+    """The preamble, the sync word, the down-chirps and then `symbols`, at unit amplitude."""
+    waveform = Waveform(symbols, settings, samp_rate, preamble)
+    return waveform.at(np.arange(waveform.length, dtype=float))

@@ -1,0 +1,43 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a frame's symbols say of the low-data-rate optimisation (LDRO).
+
+With it, each symbol is 1 more than a multiple of 4, as those of the first block always are. Without
+it, a quarter are. If the tracker slips by a bin, every later remainder changes alike.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...common.arrays import Integers
+from .coding import FIRST_BLOCK_SYMBOLS
+from .settings import Settings
+
+_LEAST_SHARE = 0.7  # between a quarter and all, with room for errors and for zeros as padding
+
+
+class LdroEvidence(NamedTuple):
+    """What the symbols after the first block show.
+
+    Attributes:
+        has_ldro: Whether most have the first block's remainder. None if there are none.
+        misfit: The share that LDRO does not explain, even with a slip.
+        has_slipped: Whether they all are a bin off, which only LDRO survives.
+    """
+
+    has_ldro: bool | None
+    misfit: float
+    has_slipped: bool
+
+
+def ldro_evidence(symbols: Integers, settings: Settings) -> LdroEvidence:
+    remainders = symbols % 4
+    rest = remainders[FIRST_BLOCK_SYMBOLS:]
+    if len(rest) == 0:
+        return LdroEvidence(None, 0.0, False)
+    counts = np.bincount(remainders[:FIRST_BLOCK_SYMBOLS])
+    is_plain = settings.starts_narrow and counts.max() > FIRST_BLOCK_SYMBOLS // 2
+    usual = int(counts.argmax()) if is_plain else 1
+    share = np.count_nonzero(rest == usual) / len(rest)
+    repeats = np.count_nonzero(rest == remainders[FIRST_BLOCK_SYMBOLS - 1 : -1]) / len(rest)
+    return LdroEvidence(share > _LEAST_SHARE, 1 - max(share, repeats), usual != 1)

@@ -1,0 +1,28 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a receiver saw and could not decode, in words."""
+
+from collections import Counter
+from typing import NamedTuple
+
+
+class UndecodedFrame(NamedTuple):
+    """A frame whose preamble was found. If its sync word was the right one, its header failed."""
+
+    sf: int
+    sync_word: int
+    header_failed: bool
+
+
+def frames_in_words(count: int) -> str:
+    return "1 frame" if count == 1 else f"{count} frames"
+
+
+def described(undecoded: Counter[UndecodedFrame]) -> list[str]:
+    phrases = []
+    for seen, count in undecoded.most_common(3):
+        frames = frames_in_words(count)
+        if seen.header_failed:
+            phrases.append(f"{frames} at SF{seen.sf} where the header failed")
+        else:
+            phrases.append(f"{frames} with sync word 0x{seen.sync_word:02X}")
+    return phrases

@@ -1,0 +1,154 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Takes a frame from the lock on its preamble to a checked payload."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...common.arrays import Integers
+from ..frame import coding
+from ..frame.chirps import DOWN_CHIRPS
+from ..frame.coding import FIRST_BLOCK_SYMBOLS, Codewords, Header
+from ..frame.ldro import ldro_evidence
+from ..frame.received import Frame
+from ..frame.settings import Settings
+from .buffer import Waiting
+from .confidence import is_doubtful
+from .detectors import Decisions, dechirp
+from .sync import Lock
+from .tracking import Symbols
+
+Detector = Callable[[Symbols], Decisions]
+
+
+class _Reading(NamedTuple):
+    """A frame as it reads with one setting of the low-data-rate optimisation (LDRO).
+
+    Attributes:
+        fits_ldro: Whether the symbols look as that setting would make them.
+        misfit: Grows with the corrections made, and with the symbols that break LDRO's rule.
+    """
+
+    frame: Frame
+    fits_ldro: bool
+    misfit: float
+
+    def rank(self) -> tuple[bool, float]:
+        return self.frame.crc_ok is False, self.misfit
+
+
+class _Decided:
+    """What one detector has made of a frame so far."""
+
+    def __init__(self, detector: Detector, settings: Settings) -> None:
+        self.detector, self._starts_narrow = detector, settings.starts_narrow
+        self.runs: list[Decisions] = []
+
+    def end_first_block(self) -> None:
+        evidence = np.concatenate([run.evidence(self._starts_narrow) for run in self.runs])
+        self.first_block = coding.decode_blocks(evidence, FIRST_BLOCK_SYMBOLS)
+        self._first_runs = len(self.runs)
+
+    def symbols(self) -> Integers:
+        return np.concatenate([run.symbols for run in self.runs])
+
+    def codewords(self, cr: int, ldro: bool, count: int) -> Codewords:
+        """Decodes the first `count` symbols."""
+        if count == FIRST_BLOCK_SYMBOLS:
+            return self.first_block
+        evidence = np.concatenate([run.evidence(ldro) for run in self.runs[self._first_runs :]])
+        return self.first_block + coding.decode_blocks(evidence[: count - FIRST_BLOCK_SYMBOLS], cr)
+
+
+class FrameReader:
+    """Decides a frame's symbols as they arrive. Dechirping checks any other detector."""
+
+    def __init__(self, lock: Lock, settings: Settings, name: str, detector: Detector) -> None:
+        self._lock, self._settings, self._name = lock, settings, name
+        self._tracker = lock.tracker.copy()  # the lock stays good for another detector
+        self._start, self._decided = DOWN_CHIRPS + settings.extra_chirps, 0
+        # The first decides, and the last is the check.
+        self._by_detector = [
+            _Decided(each, settings) for each in dict.fromkeys([detector, dechirp])
+        ]
+
+    def read(self) -> Waiting[Frame | None]:
+        """Gives the frame, or None if its header is damaged."""
+        yield from self._decide_up_to(FIRST_BLOCK_SYMBOLS)
+        for each in self._by_detector:
+            each.end_first_block()
+        header = coding.read_header(self._by_detector[0].first_block.nibbles, self._settings)
+        if header is None:
+            return None
+        readings: list[_Reading] = []
+        for ldro in self._settings.ldro_choices:
+            count = coding.symbol_count(header, self._settings, ldro)
+            yield from self._decide_up_to(count)
+            reading = self._reading(header, ldro, count)
+            # The CRC of a byte or two is weak enough to pass under the wrong setting.
+            if reading.fits_ldro and reading.frame.crc_ok:
+                return reading.frame
+            # Symbols that slipped in mid-frame look as if they had no LDRO, so that has to compete.
+            if reading.fits_ldro and not reading.frame.doubtful and (ldro or not readings):
+                return reading.frame
+            readings.append(reading)
+        return _likeliest(readings)
+
+    def _decide_up_to(self, count: int) -> Waiting[None]:
+        while self._decided < count:
+            length = self._tracker.fit.trusted_run(self._start + self._decided)
+            times = self._start + np.arange(self._decided, min(self._decided + length, count))
+            symbols = yield from self._tracker.cut(times)
+            for each in self._by_detector:
+                each.runs.append(each.detector(symbols))
+            self._tracker.fit.learn(times, symbols.samples, self._by_detector[0].runs[-1].symbols)
+            self._decided += len(times)
+
+    def _reading(self, header: Header, ldro: bool, count: int) -> _Reading:
+        settings, used = self._settings, coding.nibble_count(header, self._settings)
+        sent, checked = (self._by_detector[which].symbols()[:count] for which in (0, -1))
+        codewords = check = self._by_detector[-1].codewords(header.cr, ldro, count)
+        # The same symbols, with nothing to correct, can only decode alike.
+        is_same = np.array_equal(sent, checked) and not check.corrected.any()
+        if len(self._by_detector) > 1 and not is_same:
+            codewords = self._by_detector[0].codewords(header.cr, ldro, count)
+        payload, crc_ok = coding.read_payload(codewords.nibbles, header, settings)
+        magnitudes = np.concatenate([run.magnitudes for run in self._by_detector[-1].runs])[:count]
+        is_disputed = not np.array_equal(codewords.nibbles[:used], check.nibbles[:used])
+        is_weak = is_doubtful(check, used, header.crc, magnitudes)
+        signs = ldro_evidence(sent, settings)
+        is_shifted = signs.has_slipped and not (ldro or crc_ok)
+        hertz_per_bin = settings.bandwidth / settings.chips * (-1 if settings.invert_iq else 1)
+        frame = Frame(
+            payload,
+            crc_ok,
+            snr_db=10 * math.log10(max(self._lock.snr, 1e-6)),
+            carrier_offset=float(self._lock.tracker.carrier * hertz_per_bin),
+            clock_ppm=float(1e6 * self._tracker.clock_error),
+            cr=header.cr,
+            ldro=ldro,
+            sync_word=self._lock.sync_word,
+            detector=self._name,
+            first_sample=self._lock.start,
+            last_sample=float(self._tracker.position(self._start + count)),
+            sf=settings.sf,
+            bandwidth=settings.bandwidth,
+            invert_iq=bool(settings.invert_iq),
+            corrected=int(np.count_nonzero(codewords.corrected[:used])),
+            doubtful=crc_ok is False or is_disputed or is_weak or is_shifted,
+        )
+        misfit = float(codewords.corrected.mean()) + (signs.misfit / 2 if ldro else 0)
+        return _Reading(frame, signs.has_ldro in (ldro, None), misfit)
+
+
+def _likeliest(readings: list[_Reading]) -> Frame:
+    """Chooses among one reading or two, where neither is clearly right."""
+    best, *others = sorted(readings, key=_Reading.rank)
+    if others:
+        is_open = others[0].rank() == best.rank() and others[0].frame.payload != best.frame.payload
+    else:  # the user chose, and the symbols may say otherwise
+        is_open = not (best.fits_ldro or best.frame.crc_ok)
+    return replace(best.frame, doubtful=True) if is_open else best.frame

@@ -1,0 +1,58 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Finds preambles: the matched filter of the up-chirp peaks at the same place in every symbol.
+
+The filter is lib/kernels/lora/preamble_filter.h. This joins its columns of peaks into preambles.
+"""
+
+from dataclasses import dataclass
+
+from ..._native import preamble_filter
+from ..frame.chirps import up_chirp
+from ..frame.settings import OVERSAMPLING
+from .buffer import SampleBuffer
+
+# In samples a symbol: how far a peak may move, and about how far a drifting carrier moves it.
+_WANDER, _SLANT = 2 * OVERSAMPLING, OVERSAMPLING
+
+
+@dataclass(frozen=True)
+class Preamble:
+    """Where its first chirp and one of its last seem to start. A carrier offset shifts both."""
+
+    first: int
+    late: int
+
+
+class PreambleSearch:
+    """Reports each preamble as it ends, so its length does not matter."""
+
+    def __init__(self, chips: int, may_drift: bool = False) -> None:
+        self._row = OVERSAMPLING * chips
+        self._filter = preamble_filter(up_chirp(chips, OVERSAMPLING), _SLANT if may_drift else 0)
+        self._current: Preamble | None = None
+        # A carrier offset can put the first peak before the stream.
+        self.position = self._origin = -self._row
+
+    @property
+    def earliest(self) -> int:
+        """No preamble that is still to be reported starts before this."""
+        if self._current:
+            return self._current.first
+        return int(self.position - self._filter.rows_kept * self._row)
+
+    def advance(self, buffer: SampleBuffer) -> list[Preamble]:
+        used, columns = self._filter(buffer.between(self.position, buffer.end))
+        self.position += used
+        found, plain = [], (self._filter.rows_summed - 0.5) * self._row
+        for column in columns:
+            first, late = self._origin + column.first, self._origin + column.last
+            if self._current and abs(late - self._current.late - self._row) > _WANDER:
+                found.append(self._current)
+            # The start is plain once a few peaks are in, and later it leaves the rows kept.
+            elif self._current and late - self._current.first > plain:
+                first = self._current.first
+            self._current = Preamble(first, late)
+        if self._current and self._current.late + self._row + _WANDER < self.position:
+            found.append(self._current)
+            self._current = None
+        return found

@@ -1,0 +1,117 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Locks a tracker to the end of a preamble, and reads the sync word.
+
+Lateness and carrier offset shift an up-chirp in opposite directions and a down-chirp in the same
+one, so the down-chirps that end the preamble tell the two apart.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._native import power_spectra
+from ...common.arrays import Samples
+from ..frame.chirps import SHORTEST_PREAMBLE, SYNC_STEP, SYNC_SYMBOLS, up_chirp
+from ..frame.settings import OVERSAMPLING
+from .buffer import SampleBuffer, Waiting
+from .detectors import dechirp_magnitudes
+from .drift import DRIFTS_ABOVE_SECONDS, measure_drift
+from .search import Preamble
+from .tracking import DOWN_CHIRP, Tracker
+
+# In symbols from the place that the search reports, where the first down-chirp may be.
+_DOWN_CHIRP_PLACES = np.arange(-2, 7)
+_LARGEST_OFFSET = 0.26  # of the bandwidth
+# The two down-chirps' summed power, against the mean. Noise reaches it about once in ten tries,
+# and the sync word and the header's checksum stop those.
+_DOWN_CHIRP_THRESHOLD = 12.0
+
+# The last of the preamble, the sync word and both down-chirps.
+_TIMES = np.arange(-SHORTEST_PREAMBLE - SYNC_SYMBOLS, 2.0)
+_KNOWN = (_TIMES < -SYNC_SYMBOLS) | (_TIMES >= 0)
+_KNOWN_SYMBOLS = np.where(_TIMES[_KNOWN] < 0, 0, DOWN_CHIRP)
+
+_CLEAR_PEAK = 6.0  # a dechirped symbol's strongest bin, against the mean
+
+# How far before the reported place the buffer must reach, in symbols.
+SYMBOLS_BEFORE_PEAK = SHORTEST_PREAMBLE + SYNC_SYMBOLS + 3
+
+
+@dataclass(frozen=True)
+class Lock:
+    tracker: Tracker
+    start: float  # of the preamble, on the buffer
+    snr: float  # inside the bandwidth, as a ratio
+    sync_word: int
+    is_clear: bool  # whether every up-chirp was there: other signals can lock too
+
+
+def synchronise(
+    buffer: SampleBuffer,
+    preamble: Preamble,
+    chips: int,
+    busy_until: float = -math.inf,
+    symbol_seconds: float = 0.0,
+) -> Waiting[Lock | None]:
+    """Locks to a preamble's down-chirps. `busy_until` is where the frame before this one ended."""
+    row = OVERSAMPLING * chips
+    down_chirps = yield from _find_down_chirps(buffer, preamble.late, chips)
+    if down_chirps is None:
+        return None
+    seeming_start, carrier = down_chirps
+    start = seeming_start + OVERSAMPLING * carrier
+    tracker, drift = Tracker.from_guess(buffer, chips, start, carrier, 0, symbol_seconds), None
+    if symbol_seconds > DRIFTS_ABOVE_SECONDS:
+        drift = measure_drift((yield from tracker.cut(_TIMES)).samples, _TIMES)
+    if drift:
+        guess = start + OVERSAMPLING * drift.late, carrier + drift.carrier, drift.slope
+        tracker = Tracker.from_guess(buffer, chips, *guess, symbol_seconds)
+
+    # The SNR is right only for symbols that are cut well, and long ones take two steps to get so.
+    for _ in range(2 if chips <= 2048 else 3):
+        samples = (yield from tracker.cut(_TIMES)).samples
+        if drift:
+            samples = drift.straightened(samples, _TIMES)
+        tracker.fit.forget()
+        snr = tracker.fit.learn(_TIMES[_KNOWN], samples[_KNOWN], _KNOWN_SYMBOLS)
+
+    # A frame's padding looks like preamble, and may run straight into the next frame's.
+    fewest = SHORTEST_PREAMBLE + SYNC_SYMBOLS
+    symbols_before = max(round((seeming_start - preamble.first) / row), fewest)
+    room = (tracker.position(0) - busy_until) / row + 0.1
+    start = float(
+        tracker.position(-(int(room) if fewest <= room < symbols_before else symbols_before))
+    )
+    powers = dechirp_magnitudes(samples[_TIMES < 0]) ** 2
+    is_clear = (
+        bool(np.all(powers.max(axis=1) > _CLEAR_PEAK * powers.mean(axis=1)))
+        and snr * chips > _CLEAR_PEAK
+    )
+    return Lock(tracker, start, snr, _read_sync_word(powers[-SYNC_SYMBOLS:]), is_clear)
+
+
+def _find_down_chirps(
+    buffer: SampleBuffer, late: int, chips: int
+) -> Waiting[tuple[int, float] | None]:
+    """Where they seem to start, on the up-chirps' timing, and the carrier offset in bins."""
+    row = OVERSAMPLING * chips
+    starts = late + row * np.append(_DOWN_CHIRP_PLACES, _DOWN_CHIRP_PLACES[-1] + 1)
+    rows = yield from buffer.rows(starts, row)
+    # On that timing a down-chirp's tone is at twice the offset. Padding finds it to half a bin.
+    reach = int(4 * _LARGEST_OFFSET * chips)
+    power = power_spectra(rows, 2 * row, up_chirp(chips, OVERSAMPLING))
+    power = np.concatenate([power[:, -reach:], power[:, : reach + 1]], axis=1)
+    pairs = power[:-1] + power[1:]
+    place, column = np.unravel_index(np.argmax(pairs), pairs.shape)
+    if not pairs[place, column] > _DOWN_CHIRP_THRESHOLD * power[place : place + 2].mean():
+        return None
+    return int(starts[place]), (int(column) - reach) / 4
+
+
+def _read_sync_word(powers: Samples) -> int:
+    # Some radios are reported to send a nibble of 8 or more as a negative number.
+    most = powers.shape[1] // SYNC_STEP
+    nibbles = np.arange(-8, 16) if most >= 16 else np.arange(most)
+    high, low = nibbles[powers[:, SYNC_STEP * nibbles].argmax(axis=1)] % 16
+    return int(high << 4 | low)

@@ -1,0 +1,83 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Cancels steady tones, such as a radio's DC spike."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from ..._native import fft_rows, power_spectra
+from ...chain.timing import NOTHING
+from ...common.arrays import Floats, Samples, phasors
+
+_LONGEST_BLOCK = 1024
+MOST_TONES = 8
+
+# A tone's bin, against the mean of all. Noise never reaches it, and chirps seldom do.
+_THRESHOLD = 36.0
+
+
+class ToneCanceller:
+    """Fits the strongest tone in each block of samples, and subtracts it, until none stands out.
+
+    A fit takes only three of a block's dimensions, so it does a frame no harm. Nor does it delay.
+    """
+
+    def __init__(self, symbol_length: int) -> None:
+        self._length, self._waiting = min(8 * symbol_length, _LONGEST_BLOCK), NOTHING
+        self._given, self._expects_tone = 0, True
+
+    def __call__(self, samples: Samples) -> Samples:
+        """While there is a tone, it holds back the last, part-filled block."""
+        whole = np.concatenate([self._waiting, samples], dtype=np.complex64)
+        filled, given = len(whole) - len(whole) % self._length, self._given
+        if filled:
+            blocks = whole[:filled].reshape(-1, self._length)
+            self._expects_tone = len(blocks) - 1 in _cancel_tones(blocks)
+        end = max(filled, given) if self._expects_tone else len(whole)
+        self._waiting, self._given = whole[filled:], end - filled
+        return whole[given:end]
+
+    def finish(self) -> Samples:
+        rest = np.array(self._waiting, np.complex64)
+        if len(rest) > _THRESHOLD:
+            _cancel_tones(rest[None])
+        return rest[self._given :]
+
+
+def _cancel_tones(blocks: Samples) -> set[int]:
+    """Changes them in place, and says which had any."""
+    suspects, rows, changed = np.arange(len(blocks)), blocks, set[int]()
+    for _ in range(MOST_TONES):
+        power = power_spectra(rows, rows.shape[1])
+        found = np.flatnonzero(power.max(axis=1) > _THRESHOLD * power.mean(axis=1))
+        if len(found) == 0:
+            break
+        suspects, rows = suspects[found], rows[found]
+        rows -= _fitted_tones(rows, exact_bins(fft_rows(rows), power[found].argmax(axis=1)))
+        blocks[suspects] = rows
+        changed.update(suspects.tolist())
+    return changed
+
+
+def exact_bins(spectra: Samples, peaks: Samples) -> Floats:
+    """Where the tone behind each row's peak lies, between the bins (Jacobsen's estimator)."""
+    around = (peaks + np.c_[-1:2]) % spectra.shape[1]
+    below, at, above = spectra[np.arange(len(spectra)), around]
+    return peaks + np.real((below - above) / (2 * at - below - above))
+
+
+def _fitted_tones(rows: Samples, bins: Floats) -> Samples:
+    length = rows.shape[1]
+    tones = phasors(bins[:, None] * (np.arange(length) / length))
+    # A slowly changing amplitude takes up what is left of the frequency's error, and any drift.
+    shapes = _polynomials(length)
+    weights = np.einsum("in,kn->ik", rows * np.conj(tones), shapes)
+    return tones * np.einsum("ik,kn->in", weights, shapes)
+
+
+@lru_cache(maxsize=8)
+def _polynomials(length: int) -> Samples:
+    """Orthonormal, up to the second degree."""
+    line = np.linspace(-1, 1, length)
+    shapes = np.array([np.ones(length), line, line**2 - np.mean(line**2)])
+    return (shapes / np.sqrt(np.sum(shapes**2, axis=1, keepdims=True))).astype(np.complex64)

@@ -1,0 +1,65 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""An ordinary receiver on a channel that the scan has found."""
+
+from dataclasses import replace
+
+from ..frame.received import Frame
+from ..receive.receiver import Receiver
+from ..tuning import channel_tuner
+from .preambles import Hit, PreambleDetector
+
+# In symbols. A hit may be at either end of a preamble.
+SYMBOLS_BEFORE_HIT = 9
+_AT_ONCE = 24  # so that a receiver stops soon after its channel falls silent
+
+_SAME_CHANNEL = 0.12  # in bandwidths: within the carrier offset that a receiver copes with
+
+
+class ChannelReceiver:
+    """Receives one channel from a little before a hit, until no frame can follow its last hit."""
+
+    def __init__(self, detector: PreambleDetector, hit: Hit, centre: float) -> None:
+        self._detector, self._bands, self.centre = detector, detector.bands, centre
+        self._band = self._bands.nearest(centre)
+        self._tuner = channel_tuner(self._bands.rate, detector.settings.bandwidth)
+        self._tuner.set_offset(centre - self._bands.centres[self._band])
+        self._receiver = Receiver(detector.settings, "dechirp")
+        self.undecoded = self._receiver.sightings
+        self._start = self._next = hit.position - round(SYMBOLS_BEFORE_HIT * detector.period)
+        self._scale, self._last_hit = self._bands.rate / self._tuner.rate, hit.position
+
+    def takes(self, detector: PreambleDetector, hit: Hit, centre: float) -> bool:
+        """Whether the hit is on its channel. If so, it stays for that."""
+        is_near = abs(centre - self.centre) < _SAME_CHANNEL * detector.settings.bandwidth
+        if detector is self._detector and is_near:
+            self._last_hit = max(self._last_hit, hit.position)
+            return True
+        return False
+
+    @property
+    def earliest(self) -> float:
+        """In input samples: no frame that is still to come starts before this."""
+        return (self._start + self._scale * self._receiver.earliest) * self._bands.decimation
+
+    @property
+    def is_done(self) -> bool:
+        return self.earliest > self._last_hit * self._bands.decimation
+
+    def advance(self) -> list[Frame]:
+        """Up to the newest sample, or until there is nothing more to wait for."""
+        frames = []
+        step = max(round(_AT_ONCE * self._detector.period), 1 << 14)
+        while self._next < self._bands.end and not self.is_done:
+            end = min(self._next + step, self._bands.end)
+            samples, self._next = self._bands.between(self._band, self._next, end), end
+            frames += self._receiver.push(self._tuner(samples))
+        return list(map(self._placed, frames))
+
+    def _placed(self, frame: Frame) -> Frame:
+        offset = float(round(self.centre + frame.carrier_offset))
+        frame = replace(frame, carrier_offset=self.centre + frame.carrier_offset - offset)
+        decimation = self._bands.decimation
+        return frame.placed(offset, self._scale * decimation, self._start * decimation)
+
+    def finish(self) -> list[Frame]:
+        return list(map(self._placed, self._receiver.finish()))

@@ -1,0 +1,155 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import tracemalloc
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from gnuradio.differentiator import lora
+from gnuradio.differentiator.lora.scan import scanner as scanning
+from gnuradio.differentiator.lora.scan.ordering import FrameQueue
+from scipy import signal
+
+from support.lora import channel, decode, frame
+
+
+def scan(samples, samp_rate):
+    scanner = lora.Scanner(samp_rate)
+    return [
+        each for piece in np.array_split(samples, 7) for each in scanner.push(piece)
+    ] + scanner.finish()
+
+
+def sent(payload, samp_rate, sf, bandwidth, offset, inverted=False, word=0x12, **shape):
+    link, sync = {"bandwidth": bandwidth}, (word // 16 * 8, word % 16 * 8)
+    samples = frame(payload, sf, samp_rate / bandwidth, link, sync=sync, **shape)
+    turning = np.exp(2j * np.pi * offset / samp_rate * np.arange(len(samples)))
+    return (samples.conj() if inverted else samples) * turning
+
+
+def test_overlapping_frames_of_every_kind_each_once_and_in_order():
+    links = [
+        (10, 125e3, -300e3, False, 0x34),
+        (7, 125e3, -300e3, False, 0x12),
+        (7, 125e3, -100e3, True, 0x34),
+        (9, 250e3, 250e3, False, 0x2B),
+        (5, 500e3, 200e3, False, 0x12),
+        (6, 125e3 / 3, 30e3, True, 0x12),
+        (7, 7812.5, 470e3, False, 0xFF),
+        (8, 203125, 11e3, False, 0x12),
+    ]
+    samples, starts = np.zeros(1_100_000, complex), [0, 50, 60, 70, 300, 310, 320, 600]
+    for index, (link, start) in enumerate(zip(links, starts, strict=True)):
+        one = sent(b"frame %d" % index, 1e6, *link)
+        samples[1000 * start :][: len(one)] += one
+    frames = scan(channel(samples, 8, 10) + 3, 1e6)
+    assert [(each.payload, each.crc_ok) for each in frames] == [
+        (b"frame %d" % n, True) for n in range(8)
+    ]
+    for found, (sf, bandwidth, offset, inverted, word), start in zip(
+        frames, links, starts, strict=True
+    ):
+        assert (found.sf, found.invert_iq, found.sync_word) == (sf, inverted, word)
+        assert (found.bandwidth, found.offset) == pytest.approx((bandwidth, offset), abs=300)
+        assert found.first_sample == pytest.approx(1000 * start, abs=1e6 / bandwidth)
+
+
+@pytest.mark.parametrize(
+    "sf, bandwidth, snr_db",
+    [(7, 125e3, -6.1), (10, 125e3, -14.3), (7, 62.5e3, -6.1), (5, 203125, -0.6), (8, 31250, -9.1)],
+)
+def test_it_is_within_3_db_of_the_receiver_that_knows(sf, bandwidth, snr_db):
+    rng, payloads = np.random.default_rng(sf), [bytes([n]) * 16 for n in range(30)]
+    rate, offsets = 4 * bandwidth, rng.uniform(-1.45, 1.45, 30) * bandwidth
+    frames = [
+        sent(payload, rate, sf, bandwidth, offset, delay=rng.uniform(8, 24) * 2**sf)
+        for payload, offset in zip(payloads, offsets, strict=True)
+    ]
+    found = scan(channel(np.concatenate(frames), 4, snr_db), rate)
+    assert sum(each.crc_ok and each.payload in payloads for each in found) >= 27
+    assert len(found) <= 30
+
+
+@pytest.mark.parametrize("sf", [5, 7, 9, 12])
+@pytest.mark.parametrize("snr_db", [20, 90])
+def test_a_strong_frame_and_its_mirror_image_are_one_frame(sf, snr_db):
+    one = sent(b"once", 1e6, sf, 125e3, 200e3, delay=777)
+    (found,) = scan(channel(one + 0.02 * one.conj(), 8, snr_db), 1e6)
+    assert (found.payload, found.crc_ok, found.offset) == (
+        b"once",
+        True,
+        pytest.approx(2e5, abs=200),
+    )
+
+
+def test_bad_samples_and_silence_give_nothing():
+    samples = np.zeros(300_000, np.complex64)
+    samples[[1000, 99_000]] = np.nan, np.inf
+    assert scan(samples, 250e3) == []
+
+
+def test_a_minute_of_noise_gives_no_good_frame_and_no_growth():
+    scanner, rng, frames, used = lora.Scanner(125e3), np.random.default_rng(0), [], []
+    tracemalloc.start()
+    for _ in range(60):
+        frames += scanner.push(rng.standard_normal(250_000, np.float32).view(np.complex64))
+        used.append(tracemalloc.get_traced_memory()[0])
+    tracemalloc.stop()
+    assert all(each.doubtful for each in frames + scanner.finish())
+    assert np.median(used[40:]) < np.median(used[:20]) + 1e6
+
+
+@pytest.mark.parametrize("hertz", [0, 3e3, -41e3])
+def test_a_steady_tone_30_db_above_hides_nothing(hertz):
+    samples = np.concatenate([sent(b"%d" % n, 1e6, 7, 125e3, 5e3, delay=9000) for n in range(10)])
+    tone = 31.6 * np.exp(2j * np.pi * hertz / 1e6 * np.arange(len(samples)))
+    found = scan(channel(samples, 8, -3) + tone, 1e6)
+    assert [each.payload for each in found] == [b"%d" % n for n in range(10)]
+
+
+@pytest.mark.parametrize("sf", [7, 9])
+def test_a_clean_neighbour_200_khz_away_at_50_db_hides_nothing(sf):
+    band = signal.firwin(1601, 64e3, window=("kaiser", 10), fs=1e6)
+    loud = 316 * signal.fftconvolve(frame(bytes(255), sf, 8), band)
+    samples = loud * np.exp(-0.2j * np.pi * np.arange(len(loud)))
+    weak = np.concatenate([sent(b"%d" % n, 1e6, 7, 125e3, 1e5, delay=3333) for n in range(10)])
+    samples[: len(weak)] += weak
+    found = scan(channel(samples, 8, -3), 1e6)
+    assert [each.payload for each in found] == [bytes(255)] + [b"%d" % n for n in range(10)]
+
+
+def test_a_strong_frame_gives_other_detectors_few_hits(monkeypatch):
+    """Each hit is studied at length, so many would make a busy band slow to scan."""
+    hits = []
+    monkeypatch.setattr(scanning, "find_channels", lambda detector, found: hits.extend(found) or [])
+    scan(channel(sent(bytes(range(20)), 1e6, 10, 125e3, 2e5), 8, 30), 1e6)
+    assert 0 < len(hits) < 50
+
+
+def test_an_echo_that_notches_the_channel():
+    samples = np.concatenate(
+        [sent(b"%d" % n, 1e6, 7, 500e3, 19e3 * n, delay=1500 + 37 * n) for n in range(12)]
+    )
+    found = scan(channel(samples + 0.7j * np.roll(samples, 3), 2, 5), 1e6)
+    assert [each.payload for each in found] == [b"%d" % n for n in range(12)]
+
+
+@pytest.mark.parametrize(
+    "other, is_kept",
+    [
+        ({"invert_iq": True}, False),
+        ({"snr_db": -5}, False),
+        ({"last_sample": 50_100}, False),
+        ({}, True),
+        ({"invert_iq": True, "offset": 200e3}, True),
+        ({"invert_iq": True, "first_sample": 50_001, "last_sample": 80_000}, True),
+        ({"invert_iq": True, "crc_ok": True, "doubtful": False}, True),
+    ],
+)
+def test_a_garbled_frame_is_dropped_only_where_a_good_one_explains_it(other, is_kept):
+    (good,) = decode(frame())
+    good = replace(good, snr_db=10, first_sample=0, last_sample=50_000)
+    garbled = {"payload": b"?", "crc_ok": False, "doubtful": True, "last_sample": 30_000}
+    second = replace(good, **{"first_sample": 99} | garbled | other)
+    queue = FrameQueue(1e6)
+    queue.add([second, good])
+    assert queue.release(np.inf) == [good, second][: 1 + is_kept]

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "contenders.h"
 
-#include "kernels/fir/decimator.h"
+#include "kernels/fir/derivative.h"
 #include "kernels/fm/discriminator.h"
 #include "kernels/iir/recursive.h"
 
@@ -68,7 +68,7 @@ kernel filter(const job& what)
     if (what.is("memcpy"))
         return {[=](void* in, void* out, size_t n) { std::memcpy(out, in, n * step * sizeof(T)); }};
     if (what.is("fir"))
-        return our<T, T, ours::decimator<T>>(taps, what.decimation);
+        return our<T, T, ours::derivative<T>>(taps, what.decimation);
     if (what.is("iir"))
         return our<T, T, ours::recursive<T>>(what.taps<double>(), what.feedback<double>());
     if (what.is("fir_filter")) {

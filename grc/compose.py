@@ -17,6 +17,7 @@ Every definition keeps to these rules:
 Usage: compose.py OUTPUT_FOLDER
 """
 
+import math
 import re
 import sys
 from collections import defaultdict
@@ -28,7 +29,8 @@ import yaml
 
 HERE = Path(__file__).parent
 DEFAULT_FAMILY = "least_squares"
-FIR_ONLY = ("aligned", "decimation")
+FIR_ONLY = ("aligned", "decimation", "wraps", "period")
+PERIODS = {"radians": repr(2 * math.pi), "degrees": "360.0"}
 CPP_IMPORTS = "<% from gnuradio.differentiator import design, grc %>"
 CPP_ATTEMPT = (
     "try { %s; } catch (const std::invalid_argument& error) "
@@ -55,7 +57,7 @@ class Family:
 
     def __post_init__(self) -> None:
         shared = load("templates/design_parameters.yml")
-        self.function = self.function or self.name
+        self.function = self.function or f"design.{self.name}"
         self.parameters = [
             shared.get(each, each) if isinstance(each, str) else each for each in self.parameters
         ]
@@ -75,9 +77,11 @@ class Family:
                 arguments.append(samp_rate if each == "samp_rate" else each)
                 continue
             value = argument % (prefix + each["id"])
+            if each["dtype"] == "enum" and "$" in argument:  # Mako gives the bare word
+                value = f"'{value}'"
             is_band = each["id"] == "passband"
             arguments.append(f"{package}.in_hertz({value}, {samp_rate})" if is_band else value)
-        return f"design.{self.function}({', '.join(arguments)})"
+        return f"{self.function.replace('grc', package)}({', '.join(arguments)})"
 
     def code(self, prefix: str = "") -> dict[str, str]:
         """The Mako text for each <word> that depends on the family."""
@@ -119,7 +123,7 @@ def family_block(family: Family, folder: str = "/Families") -> Any:
     code, per_second = family.code(), "units == 'second'"
     power = f"(${{samp_rate}}) ** ({code['derivative']})"
     cpp_power = f"std::pow({cpp_number('samp_rate')}, {code['cpp_derivative']})"
-    ports = load("templates/port_parameters.yml")
+    ports = load("templates/input_parameters.yml") + load("templates/port_parameters.yml")
     if family.recursive:
         ports = [each for each in ports if each["id"] not in FIR_ONLY]
     knows_rate = f"{family.uses_samp_rate} or {per_second}"
@@ -127,7 +131,6 @@ def family_block(family: Family, folder: str = "/Families") -> Any:
         load("templates/filter.yml"),
         **code,
         family=family.name,
-        function=family.function,
         label=f"{family.label} Differentiator" if folder else family.label,
         folder=folder,
         documentation=family.documentation,
@@ -141,15 +144,20 @@ def family_block(family: Family, folder: str = "/Families") -> Any:
         gain="(${gain})" + mako_if(per_second, f" * {power}"),
         cpp_gain=cpp_number("gain") + mako_if(per_second, f" * {cpp_power}"),
         feedback="None, " if family.recursive else "",
-        more_arguments="" if family.recursive else ", ${decimation}" + code["delay"],
+        more_arguments=""
+        if family.recursive
+        else f", ${{decimation}}{code['delay'] or ', None'}, {period('${period}', 'None')}",
         more_cpp_arguments=""
         if family.recursive
-        else f", int({cpp_number('decimation')}), {code['cpp_delay']}",
+        else f", int({cpp_number('decimation')}), {code['cpp_delay']}, "
+        + period(cpp_number("period"), "std::nullopt"),
     )
     if not folder:  # the block to start with asks for as little as it can
         for each in block["parameters"]:
             if isinstance(each, dict) and each["id"] in ("gain", "decimation"):
                 each["category"] = "Advanced"
+            elif isinstance(each, dict) and each["id"] == "start":
+                each["default"] = "first"
     if family.recursive:
         del block["outputs"][1]
     return block
@@ -182,6 +190,13 @@ def chooser_block(template: str, families: list[Family]) -> Any:
         uses_samp_rate=uses_samp_rate,
         known_rate=f"${{samp_rate if {uses_samp_rate} else 0}}",
     )
+
+
+def period(number: str, none: str) -> str:
+    """The Mako text for the input's period, given that of a typed one and of none."""
+    cases = {**PERIODS, "number": number}
+    wrapping = (mako_if(f"type == 'float' and wraps == '{key}'", cases[key]) for key in cases)
+    return "".join(wrapping) + mako_if("type == 'complex' or wraps == 'never'", none)
 
 
 def port_help(ports: list[Parameter]) -> str:

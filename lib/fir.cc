@@ -2,37 +2,48 @@
 #include <gnuradio/differentiator/fir.h>
 
 #include "float_fir.h"
-#include "kernels/fir/decimator.h"
+#include "kernels/fir/derivative.h"
+#include "refuse.h"
 
 namespace gr::differentiator {
 namespace {
 
 template <class T>
-class fir_impl final : public float_fir<fir<T>, T, T, kernel::decimator<T>>
+class fir_impl final : public float_fir<fir<T>, T, T, kernel::derivative<T>>
 {
 public:
-    explicit fir_impl(int decimation)
+    fir_impl(int decimation, std::optional<double> period, const std::string& start)
         : gr::sync_block(std::is_same_v<T, float> ? "fir_ff" : "fir_cc", fir_impl::input(),
                          fir_impl::output_and_aligned()),
-          fir_impl::float_fir(decimation)
+          fir_impl::float_fir(decimation, start),
+          d_period(period)
     {
+        if (period && !std::is_same_v<T, float>)
+            refuse(
+                "period is {}, but complex samples do not wrap; for their phase, use fm_demod_cf",
+                *period);
     }
 
 private:
-    std::unique_ptr<kernel::decimator<T>> make_kernel(const std::vector<float>& taps,
-                                                      double) const override
+    std::unique_ptr<kernel::derivative<T>> make_kernel(const std::vector<float>& taps,
+                                                       double) const override
     {
-        return std::make_unique<kernel::decimator<T>>(taps, this->decimation());
+        if (d_period)
+            check_period(*d_period, taps);
+        return std::make_unique<kernel::derivative<T>>(taps, this->decimation(), d_period);
     }
+
+    const std::optional<double> d_period;
 };
 
 } // namespace
 
 template <class T>
 typename fir<T>::sptr fir<T>::make(const std::vector<float>& taps, double gain, int decimation,
-                                   std::optional<double> delay)
+                                   std::optional<double> delay, std::optional<double> period,
+                                   const std::string& start)
 {
-    const auto block = gnuradio::make_block_sptr<fir_impl<T>>(decimation);
+    const auto block = gnuradio::make_block_sptr<fir_impl<T>>(decimation, period, start);
     block->set_taps(taps, delay);
     block->set_gain(gain);
     return block;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "kernels/fir/structure.h"
 #include "streaming.h"
 
 #include <gnuradio/differentiator/command.h>
@@ -23,7 +24,7 @@ inline std::vector<float> with_exact_symmetry(const std::vector<float>& taps)
             exact[k] = taps[k] / 2 + sign * taps[taps.size() - 1 - k] / 2;
             is_close = is_close && std::abs(exact[k] - taps[k]) <= 1e-6 * largest;
         }
-        if (is_close)
+        if (is_close && kernel::sums_to_zero(exact) >= kernel::sums_to_zero(taps))
             return exact;
     }
     return taps;
@@ -47,7 +48,10 @@ public:
     void set_gain(double gain) override { this->install_gain(gain); }
 
 protected:
-    explicit float_fir(int decimation) : streaming<Interface, In, Out, Kernel>(decimation) {}
+    explicit float_fir(int decimation, const std::string& start = "zeros")
+        : streaming<Interface, In, Out, Kernel>(decimation, start)
+    {
+    }
 
 private:
     virtual std::unique_ptr<Kernel> make_kernel(const std::vector<float>& taps,

@@ -18,9 +18,10 @@ public:
 
     sample_history() : d_samples(2 * depth + longest_head) {}
 
-    void clear()
+    // As if the input had always been `value`.
+    void fill(T value)
     {
-        std::fill_n(d_samples.begin(), depth, T());
+        std::fill_n(d_samples.begin(), depth, value);
         d_end = depth;
     }
 

@@ -15,9 +15,10 @@ class iir_impl final : public streaming<iir<T>, T, T, kernel::recursive<T>>
     static_assert(kernel::recursive<T>::max_order + 1 == max_feedback_taps);
 
 public:
-    iir_impl()
+    explicit iir_impl(const std::string& start)
         : gr::sync_block(std::is_same_v<T, float> ? "iir_ff" : "iir_cc", iir_impl::input(),
-                         iir_impl::output())
+                         iir_impl::output()),
+          iir_impl::streaming(1, start)
     {
     }
 
@@ -76,9 +77,10 @@ private:
 
 template <class T>
 typename iir<T>::sptr iir<T>::make(const std::vector<double>& taps,
-                                   const std::vector<double>& feedback_taps, double gain)
+                                   const std::vector<double>& feedback_taps, double gain,
+                                   const std::string& start)
 {
-    const auto block = gnuradio::make_block_sptr<iir_impl<T>>();
+    const auto block = gnuradio::make_block_sptr<iir_impl<T>>(start);
     block->set_taps(taps, feedback_taps);
     block->set_gain(gain);
     return block;

@@ -16,14 +16,21 @@ constexpr int highest_derivative = 4;
 class shift_add_impl final : public streaming<shift_add_si, int16_t, int32_t, kernel::shift_add>
 {
 public:
-    shift_add_impl() : gr::sync_block("shift_add_si", input(), output_and_aligned()) {}
+    shift_add_impl(std::optional<double> period, const std::string& start)
+        : gr::sync_block("shift_add_si", input(), output_and_aligned()),
+          streaming(1, start),
+          d_period(period)
+    {
+    }
 
     void set_taps(const std::vector<int>& taps) override { set_taps(taps, {}); }
 
     void set_taps(const std::vector<int>& taps, std::optional<double> delay) override
     {
         const double checked = check_integer_taps(taps, delay);
-        install(std::make_unique<kernel::shift_add>(taps), taps, checked);
+        if (d_period)
+            check_integer_period(*d_period, taps);
+        install(std::make_unique<kernel::shift_add>(taps, d_period), taps, checked);
     }
 
     // Each running sum divides out one zero at DC. What is left, when there is no more, is the
@@ -54,13 +61,16 @@ private:
         if (change.taps || change.delay)
             set_taps(change.taps ? whole_taps(*change.taps) : taps(), change.delay);
     }
+
+    const std::optional<double> d_period;
 };
 
 } // namespace
 
-shift_add_si::sptr shift_add_si::make(const std::vector<int>& taps, std::optional<double> delay)
+shift_add_si::sptr shift_add_si::make(const std::vector<int>& taps, std::optional<double> delay,
+                                      std::optional<double> period, const std::string& start)
 {
-    const auto block = gnuradio::make_block_sptr<shift_add_impl>();
+    const auto block = gnuradio::make_block_sptr<shift_add_impl>(period, start);
     block->set_taps(taps, delay);
     return block;
 }

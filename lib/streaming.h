@@ -46,7 +46,7 @@ public:
     {
         if (d_buffers.lock() != this->detail()) {
             d_buffers = this->detail();
-            d_history.clear();
+            d_has_input = false;
             d_tags.clear();
             d_tags.look_upstream(*this);
             d_skip = 0;
@@ -75,6 +75,8 @@ public:
     int work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs) override
     {
         const auto [gain, lag] = take_settings();
+        if (!std::exchange(d_has_input, true))
+            d_history.fill(d_starts_from_first ? *static_cast<const In*>(inputs[0]) : In());
         if (!std::exchange(d_resumed, true))
             resume(*d_running, d_history);
         const size_t reach = d_running->length() - 1;
@@ -92,7 +94,10 @@ public:
     }
 
 protected:
-    explicit streaming(int decimation = 1) : d_decimation(decimation), d_tags(decimation)
+    streaming(int decimation, const std::string& start)
+        : d_decimation(decimation),
+          d_starts_from_first(starts_from_first(start)),
+          d_tags(decimation)
     {
         check_decimation(decimation);
         settle_buffer_choice();
@@ -191,6 +196,7 @@ private:
     }
 
     const size_t d_decimation;
+    const bool d_starts_from_first;
 
     mutable std::mutex d_settings; // guards this group
     taps_type d_taps;
@@ -200,7 +206,7 @@ private:
 
     // These belong to the scheduler's thread.
     std::unique_ptr<Kernel> d_running;
-    bool d_resumed = false;
+    bool d_has_input = false, d_resumed = false;
     size_t d_skip = 0; // inputs before the next one that gives an output
     std::weak_ptr<gr::block_detail> d_buffers;
     sample_history<In> d_history;

@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/differentiator/taps.h>
 
+#include "kernels/fir/structure.h"
 #include "refuse.h"
 
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <limits>
+#include <numeric>
 
 namespace gr::differentiator {
 namespace {
@@ -157,6 +159,39 @@ void check_fm_taps(const std::vector<float>& taps)
     if (std::abs(sum) > 1e-6 * taps.size() * magnitudes)
         refuse("the taps sum to {:.3g}, but a discriminator's sum to 0; give a differentiator",
                sum);
+}
+
+void check_period(double period, const std::vector<float>& taps)
+{
+    if (!(period > 0 && fits_float(period)))
+        refuse("period is {}; give a finite number above 0, such as 2 pi, 360 or 65536", period);
+    if (!kernel::sums_to_zero(taps)) {
+        refuse("the taps sum to {:.3g}, so each turn would add to the output; with a period, give "
+               "taps that sum to 0",
+               std::accumulate(taps.begin(), taps.end(), 0.0));
+    }
+}
+
+void check_integer_period(double period, const std::vector<int>& taps)
+{
+    if (!(2 <= period && period <= 65536 && period == std::floor(period)))
+        refuse("period is {}; give a whole number from 2 to 65536", period);
+    check_period(period, {taps.begin(), taps.end()});
+    double magnitudes = 0;
+    for (const int tap : kernel::running_sum(taps))
+        magnitudes += std::abs(tap);
+    if (magnitudes * period / 2 > std::numeric_limits<std::int32_t>::max()) {
+        refuse("with a period of {}, the output could reach {:.3g}, which overflows 32 bits; use "
+               "smaller taps, or quantise to fewer bits",
+               period, magnitudes * period / 2);
+    }
+}
+
+bool starts_from_first(const std::string& start)
+{
+    if (start != "zeros" && start != "first")
+        refuse("start '{}' is unknown; use 'zeros' or 'first'", start);
+    return start == "first";
 }
 
 double checked_message_band(double message_band, double samp_rate)

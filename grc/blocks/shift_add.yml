@@ -9,6 +9,8 @@ parameters:
   dtype: raw
   default: design.lyons(5)
 - {id: delay, label: Delay (samples), dtype: raw, default: None, hide: part}
+- {id: period, label: Period, dtype: raw, default: None, hide: "${ 'none' if period else 'part' }"}
+- {id: start, label: Before the Start, dtype: enum, options: [zeros, first], option_labels: [Zeros, First Sample], hide: part}
 - {id: aligned, label: Aligned Output, dtype: bool, default: 'False', hide: part}
 - {id: command, label: Command Port, dtype: bool, default: 'False', hide: part}
 - {id: length_tag, label: Length Tag Key, dtype: string, default: '', hide: part}
@@ -27,7 +29,7 @@ templates:
     from gnuradio import differentiator
     from gnuradio.differentiator import design
   make: |-
-    differentiator.shift_add_si(differentiator.grc.reported('${id}', ${taps}), ${delay})
+    differentiator.shift_add_si(differentiator.grc.reported('${id}', ${taps}), ${delay}, ${period}, '${start}')
     self.${id}.set_length_tag_key(${length_tag})
   callbacks:
   - self.${id}.set_taps(${taps}, ${delay})
@@ -37,7 +39,8 @@ cpp_templates:
   declarations: differentiator::shift_add_si::sptr ${id};
   make: >-
     <% from gnuradio.differentiator import shift_add_si; block = shift_add_si(taps(), delay()) %>this->${id} =
-    differentiator::shift_add_si::make({${', '.join(map(str, block.taps()))}}, ${block.delay()});
+    differentiator::shift_add_si::make({${', '.join(map(str, block.taps()))}}, ${block.delay()},
+    ${period() or 'std::nullopt'}, "${start}");
     this->${id}->set_length_tag_key(${grc.cpp_string(length_tag())});
   packages: [gnuradio-differentiator]
   link: ['gnuradio::gnuradio-differentiator']
@@ -57,6 +60,8 @@ documentation: |
   Delay: None is (taps - 1) / 2 samples. Output aligned, for an odd number of taps, is the input delayed by exactly as much.
   Usable band: as in the Finite Difference and Lyons blocks.
 
+  Period: for a counter that wraps, such as 65536. None is for an input that does not.
+  Before the Start: what the input is taken to have been. First Sample gives no spike.
   Command Port: True adds a port for a message, a dictionary or a pair, that sets taps or delay.
 
 file_format: 1

@@ -5,3 +5,4 @@ passband: {id: passband, label: Passband (Hz), dtype: raw, default: "'25%'"}
 stopband: {id: stopband, label: Stopband (Hz), dtype: raw, default: None, on_face_if: stopband}
 stopband_weight: {id: stopband_weight, label: Stopband Weight, dtype: real, default: '1.0', on_face_if: stopband}
 relative: {id: relative, label: Relative Error, dtype: bool, default: 'True', hide: part}
+snr_db: {id: snr_db, label: Signal to Noise (dB), dtype: raw, default: None, on_face_if: snr_db is not None}

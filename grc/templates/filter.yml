@@ -36,7 +36,7 @@ templates:
     from gnuradio import differentiator
     from gnuradio.differentiator import design
   make: |-
-    ${language.module}.<kind>_${type.suffix}(differentiator.grc.reported('${id}', <design>, <known_rate>), <feedback><gain><more_arguments>)
+    ${language.module}.<kind>_${type.suffix}(differentiator.grc.reported('${id}', <design>, <known_rate>), <feedback><gain><more_arguments>, '${start}')
     self.${id}.set_length_tag_key(${length_tag})
     self.${id}.set_samp_rate(<known_rate>)
   callbacks:
@@ -48,7 +48,7 @@ cpp_templates:
   includes: ['#include <gnuradio/differentiator/<kind>.h>', '#include <cmath>']
   declarations: differentiator::<kind>_${type.suffix}::sptr ${id};
   make: |-
-    this->${id} = differentiator::<kind>_${type.suffix}::make(<cpp_taps>, <cpp_gain><more_cpp_arguments>);
+    this->${id} = differentiator::<kind>_${type.suffix}::make(<cpp_taps>, <cpp_gain><more_cpp_arguments>, "${start}");
     this->${id}->set_length_tag_key(${grc.cpp_string(length_tag())});
     this->${id}->set_samp_rate(<cpp_known_rate>);
   callbacks:

@@ -24,6 +24,8 @@ from ._native import (
     vector_targets,
     weak_fm_demod_cf,
 )
+from .blocks.packets import pdu
+from .blocks.vectors import vector_cc, vector_ff
 from .fm import nbfm_receiver, wbfm_receiver
 from .lora import lora_receiver, lora_transmitter
 from .recordings import recording_rate, recording_source
@@ -39,6 +41,9 @@ __all__ = [
     "weak_fm_demod_cf",
     "iir_cc",
     "iir_ff",
+    "pdu",
+    "vector_cc",
+    "vector_ff",
     "fm",
     "nbfm_receiver",
     "wbfm_receiver",

@@ -91,3 +91,25 @@ def test_good_designs_stay_quiet():
     design.least_squares(15, 0.35)
     design.least_squares(63, 0.1, 0.15)
     assert design.from_spec(0.1, 0.2, 0.2, 10).peak_error > 0.05  # as it was asked to be
+
+
+@pytest.mark.parametrize(
+    "family, arguments, fault",
+    [
+        (design.finite_difference, (21, 1, 0), r"noise gain of 1.5e\+09"),
+        (design.savitzky_golay, (21, 18, 1, 0), "noise gain"),
+        (design.frequency_sampling, (8, None, 3), "slope of 0.77"),
+        (design.matched, (np.ones(8),), "slope that is up to 33% off.*zeros at each end"),
+    ],
+)
+def test_every_family_is_judged_by_its_result(family, arguments, fault):
+    with pytest.warns(DesignWarning, match=fault) as caught:
+        family(*arguments)
+    assert caught[0].filename == __file__
+
+
+def test_the_other_families_stay_quiet_where_they_are_good():
+    design.matched(np.pad(np.ones(8), 4))
+    design.finite_difference(7, 1, 0)
+    design.frequency_sampling(16, 0.4, 3)
+    design.recursive(3, published=True)

@@ -11,7 +11,7 @@ from gnuradio.differentiator import design, grc
 from gnuradio.differentiator.installation.places import BLOCKS
 from scipy.signal import lfilter
 
-from support.companion import Canvas, complaints, our_blocks, platform, through
+from support.companion import Canvas, complaints, grcc, load, our_blocks, platform, through
 from support.flow import wait_until
 from support.signals import fm_of_tones, stereo_tones, tone_fit
 
@@ -105,15 +105,27 @@ def test_each_block_generates_and_runs_with_each_option(tmp_path, key, values):
     if key == "differentiator_lora_transmitter":
         strobe = canvas.drop("blocks_message_strobe", "strobe", period=10)
         canvas.wire(strobe, block)
+    elif key == "differentiator_pdu":
+        packet = "pmt.cons(pmt.PMT_NIL, pmt.init_s16vector(3, [0, 2, 4]))"
+        canvas.wire(canvas.drop("blocks_message_strobe", "strobe", period=10, msg=packet), block)
+        canvas.graph.connect(block.sources[0], canvas.drop("blocks_message_debug", "got").sinks[1])
+    elif key == "differentiator_vector":
+        kind = {"type": block.sinks[0].dtype, "vlen": 1024}
+        canvas.wire(
+            canvas.drop("blocks_vector_source_x", "source", vector="range(1024)", **kind), block
+        )
     elif block.sinks:
         kind = block.sinks[0].dtype
         source = canvas.drop("analog_noise_source_x", "source", type=kind, amp=100)
         canvas.wire(source, canvas.drop("blocks_head", "few", type=kind, num_items=50_000), block)
     streams = [port for port in block.active_sources if port.domain == "stream"]
     for index, port in enumerate(streams):
-        path = [canvas.drop("blocks_vector_sink_x", f"sink{index}", type=port.dtype)]
-        if key == "differentiator_lora_transmitter" or not block.sinks:  # these may never end
-            path.insert(0, canvas.drop("blocks_head", "enough", type=port.dtype, num_items=1000))
+        path = [
+            canvas.drop("blocks_vector_sink_x", f"sink{index}", type=port.dtype, vlen=port.vlen)
+        ]
+        if key.endswith(("transmitter", "vector")) or not block.sinks:  # these may never end
+            shape = {"type": port.dtype, "vlen": port.vlen, "num_items": 1000 // port.vlen + 1}
+            path.insert(0, canvas.drop("blocks_head", "enough", **shape))
         canvas.graph.connect(port, path[0].sinks[0])
         canvas.wire(*path)
 
@@ -121,7 +133,10 @@ def test_each_block_generates_and_runs_with_each_option(tmp_path, key, values):
     top.start()
     outputs = [getattr(top, f"sink{index}") for index in range(len(streams))]
     wait_until(lambda: all(len(sink.data()) >= 1000 for sink in outputs))
-    wait_until(lambda: streams or top.ours.sink.nitems_read(0) == 25_000)
+    if key == "differentiator_pdu":
+        wait_until(top.got.num_messages)
+    elif not streams:
+        wait_until(lambda: top.ours.sink.nitems_read(0) == 25_000)
     top.stop()
     top.wait()
     assert all(np.isfinite(sink.data()).all() for sink in outputs)
@@ -301,3 +316,76 @@ def test_a_generated_cpp_flowgraph_compiles_and_runs(tmp_path):
     curvature = lfilter(design.from_spec(0.25, 1e-3, derivative=2).taps, 1, slope)[::2]
     expected = lfilter([8, -8], [7, 1], curvature) * 32
     np.testing.assert_allclose(np.fromfile(tmp_path / "out", np.float32), expected, atol=1e-3)
+
+
+@pytest.mark.parametrize("language", ["cpp", "python"])
+@pytest.mark.parametrize(
+    "hertz, derivative, bits", [(1, 2, None), (20, 3, None), (50, 4, None), (10, 1, 12)]
+)
+def test_the_main_block_is_right_on_slow_signals(tmp_path, language, hertz, derivative, bits):
+    angle = 2 * np.pi * hertz / 32e3 * np.arange(40_000) + 1
+    sine = np.sin(angle) if bits is None else np.rint(2047 * np.sin(angle)) / 2047
+    sine.astype(np.float32).tofile(tmp_path / "sine")
+    canvas, settings = Canvas(), {"passband": 1.1 * hertz, "snr_db": bits and 74, "units": "second"}
+    canvas.wire(
+        canvas.drop(
+            "blocks_file_source", "source", file=tmp_path / "sine", type="float", repeat=False
+        ),
+        canvas.drop(
+            "differentiator_derivative",
+            "ours",
+            derivative=derivative,
+            language=language,
+            **settings,
+        ),
+        canvas.drop("blocks_vector_sink_x", "sink", type="float"),
+    )
+    canvas.reopened(tmp_path)
+    top = load(grcc(tmp_path / "saved.grc", tmp_path).with_name("generated.py"))()
+    top.run()
+    late = angle - 2 * np.pi * hertz / 32e3 * top.ours.delay()
+    error = top.sink.data() / np.float64(2 * np.pi * hertz) ** derivative - np.sin(
+        late + derivative * np.pi / 2
+    )
+    assert np.abs(error[len(top.ours.taps()) :]).max() < 0.01
+
+
+@pytest.mark.parametrize(
+    "values, period",
+    [
+        ({"wraps": "radians"}, 2 * np.pi),
+        ({"wraps": "degrees"}, 360),
+        ({"wraps": "number", "period": 4000}, 4000),
+    ],
+)
+def test_the_main_block_follows_a_wrap_and_starts_without_a_spike(tmp_path, values, period):
+    canvas, turns = Canvas(), np.r_[np.full(20, 0.4), 0.4 + 0.11 * np.arange(200)]
+    through(
+        canvas,
+        canvas.drop("differentiator_derivative", "ours", **values),
+        (period * (turns % 1)).tolist(),
+    )
+    top = canvas.build(tmp_path)
+    top.run()
+    assert not any(top.sink.data()[:20])
+    np.testing.assert_allclose(top.sink.data()[40:], 0.11 * period, rtol=1e-3)
+
+
+def test_the_main_block_says_what_noise_rules_out_and_keeps_a_finer_request(tmp_path):
+    canvas = Canvas()
+    (reason,) = complaints(canvas.drop("differentiator_derivative", "noisy", snr_db=20))
+    assert "set Accuracy to 0.05" in reason
+    with pytest.warns(design.DesignWarning, match="limits the accuracy"):
+        assert grc.for_floats(0.1, 1e-9, None, 1, 1) == design.from_spec(0.1, 1e-9)
+
+
+def test_from_data_reads_what_a_file_sink_wrote(tmp_path):
+    noisy = 1000 * np.sin(np.arange(3000) / 40) + np.random.default_rng(0).normal(0, 20, 3000)
+    noisy.astype(np.int16).tofile(tmp_path / "sensor")
+    canvas = Canvas()
+    block = canvas.drop("differentiator_from_data", "ours", path=tmp_path / "sensor")
+    assert "does not hold floats; give its File Sink's type" in complaints(block)[0]
+    block.params["sample_type"].set_value("short")
+    through(canvas, block, [0, 1])
+    expected = design.from_data(noisy.astype(np.int16)).taps
+    np.testing.assert_allclose(canvas.build(tmp_path).ours.taps(), expected, atol=1e-9)

@@ -210,3 +210,12 @@ def test_fsk_has_fewer_errors_than_the_stock_block_with_a_boxcar(example, tmp_pa
         )
 
     assert errors(sinks[0]) < errors(sinks[1]) < 2000
+
+
+def test_an_angle_that_wraps_gives_a_steady_speed(example):
+    top = example("wrapped_angle")()
+    top.throttle.set_sample_rate(1e6)
+    top.set_turns(-1.5)
+    angle, speed = record(top, 4000, (top.speed, 1), top.speed)
+    assert np.ptp(angle) > 359 and np.count_nonzero(np.diff(angle) > 180) >= 5
+    np.testing.assert_allclose(speed[500:], -1.5, rtol=0.01)

@@ -4,10 +4,12 @@
 #define DOCTEST_CONFIG_IMPLEMENT_WITH_MAIN
 #include "support.h"
 
-#include "kernels/fir/decimator.h"
+#include "kernels/fir/derivative.h"
 #include "kernels/fir/shift_add.h"
 #include "kernels/fm/discriminator.h"
 #include "kernels/iir/recursive.h"
+
+#include <numeric>
 
 using namespace gr::differentiator::kernel;
 
@@ -37,7 +39,7 @@ std::vector<double> unwrapped(const std::vector<gr_complex>& samples)
 template <class T>
 void check_fir(const std::vector<float>& taps, const std::vector<size_t>& counts, size_t step = 1)
 {
-    decimator<T> kernel(taps, step);
+    derivative<T> kernel(taps, step);
     for (const size_t count : counts) {
         INFO(taps.size(), " taps, ", count, " outputs, decimating by ", step);
         const auto window = noise<T>(count * step + taps.size() - std::min(step, count * step + 1));
@@ -93,6 +95,31 @@ TEST_CASE_TEMPLATE("decimation at every length and tail", T, float, gr_complex)
     });
 }
 
+TEST_CASE_TEMPLATE("taps that sum to zero ignore an offset", T, float, gr_complex)
+{
+    on_every_target([] {
+        for (const size_t length : {2, 3, 4, 5, 6, 7, 8, 9, 31, 64, 300}) {
+            for (const symmetry mirror : {symmetry::odd, symmetry::even, symmetry::none}) {
+                std::vector<float> taps = random_taps(length, 9999, mirror);
+                const double mean = std::accumulate(taps.begin(), taps.end(), 0.0) / length;
+                for (float& tap : taps)
+                    tap -= mirror == symmetry::odd ? 0 : mean;
+                for (const size_t step : {1, 2, 7, 50}) {
+                    if (!sums_to_zero(taps)) // two taps can all but cancel
+                        continue;
+                    INFO(length, " taps, decimating by ", step);
+                    check_fir<T>(taps, {1, 19, 1100}, step);
+                    // A jump, and then a constant.
+                    std::vector<T> window(1099 * step + length, T(1234.567f)), out(1100);
+                    window[0] = 0;
+                    derivative<T>(taps, step).run(window.data(), out.data(), out.size(), 3);
+                    REQUIRE(std::count(out.begin() + 1, out.end(), T()) == 1099);
+                }
+            }
+        }
+    });
+}
+
 TEST_CASE("both discriminators, decimating and off centre")
 {
     on_every_target([] {
@@ -118,10 +145,15 @@ TEST_CASE_TEMPLATE("FIR around fast convolution's block sizes", T, float, gr_com
 {
     for (const size_t length : {128, 255, 513}) {
         const auto taps = random_taps(length);
-        const size_t block = fir<T>(taps).granule();
+        const size_t block = decimator<T>(taps).granule();
         check_fir<T>(taps, {1, 99, block / 3, block - 1, block, block + 1, 2 * block + 401});
     }
     check_fir<T>(random_taps(4095), {1, 1001});
+    for (const size_t step : {2, 7, 13}) {
+        const auto taps = random_taps(1025, 9999, step == 7 ? symmetry::odd : symmetry::none);
+        const size_t block = decimator<T>(taps, step).granule();
+        check_fir<T>(taps, {1, block / 3, block - 1, block, 2 * block + 41}, step);
+    }
 }
 
 TEST_CASE("both discriminators")
@@ -205,7 +237,7 @@ TEST_CASE("denormals are flushed inside a kernel, and only there")
 {
     const std::vector<float> window{0, 1e-40f};
     float out = 1;
-    fir<float>({1, -1}).run(window.data(), &out, 1, 1);
+    decimator<float>({1, -1}).run(window.data(), &out, 1, 1);
     CHECK(out == 0);
     volatile float faint = window[1];
     CHECK(faint * 2 > 0);

@@ -17,9 +17,12 @@ public:
      * \param gain Scales the derivative: the sample rate gives units per second.
      * \param decimation Keeps the first output, and one in this many from then on.
      * \param delay In samples, from 0 to taps - 1. By default, half of that.
+     * \param period For a real input that wraps round, such as 2 pi for an angle.
+     * \param start "zeros", or "first" if the input is taken to have always been its first sample.
      */
     static sptr make(const std::vector<float>& taps, double gain = 1.0, int decimation = 1,
-                     std::optional<double> delay = {});
+                     std::optional<double> delay = {}, std::optional<double> period = {},
+                     const std::string& start = "zeros");
 
     virtual void set_gain(double gain) = 0;
 };

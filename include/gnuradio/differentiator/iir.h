@@ -16,9 +16,10 @@ public:
      * \param taps Feed-forward taps: SciPy's b.
      * \param feedback_taps SciPy's a, with its sign convention: 1 to 17 taps, and stable.
      * \param gain Scales the derivative: the sample rate gives units per second.
+     * \param start "zeros", or "first" if the input is taken to have always been its first sample.
      */
     static sptr make(const std::vector<double>& taps, const std::vector<double>& feedback_taps,
-                     double gain = 1.0);
+                     double gain = 1.0, const std::string& start = "zeros");
 
     virtual std::vector<double> feedback_taps() const = 0;
 

@@ -16,8 +16,13 @@ class DIFFERENTIATOR_API shift_add_si : public fir_block<int>
 public:
     using sptr = std::shared_ptr<shift_add_si>;
 
-    //! \param taps Integers such as {-1, 8, 0, -8, 1}: antisymmetric, unless a delay is given.
-    static sptr make(const std::vector<int>& taps, std::optional<double> delay = {});
+    /*!
+     * \param taps Integers such as {-1, 8, 0, -8, 1}: antisymmetric, unless a delay is given.
+     * \param period For an input that wraps round: a whole number, such as 65536 for a counter.
+     * \param start "zeros", or "first" if the input is taken to have always been its first sample.
+     */
+    static sptr make(const std::vector<int>& taps, std::optional<double> delay = {},
+                     std::optional<double> period = {}, const std::string& start = "zeros");
 };
 
 } // namespace gr::differentiator

@@ -13,10 +13,11 @@ namespace gr::differentiator {
 /*!
  * \brief What every differentiator block has in common.
  *
- * A block starts from zero history and gives one output for each input. With a decimation, output
- * k is the full-rate output k x decimation. Stream tags move by delay(), rounded down, and then to
- * the next output that is kept. A second output, `aligned`, where there is one, is optional: the
- * input, delayed by exactly delay() samples, which must then be whole.
+ * A block starts from zero history, unless it is told otherwise, and gives one output for each
+ * input. Taps that sum to zero give exactly 0 for a constant. With a decimation, output k is the
+ * full-rate output k x decimation. Stream tags move by delay(), rounded down, and then to the next
+ * output that is kept. A second output, `aligned`, where there is one, is optional: the input,
+ * delayed by exactly delay() samples, which must then be whole.
  *
  * Setters are safe from any thread. They throw std::invalid_argument for a bad value, and the old
  * setting keeps running. The message port "command" takes the same changes, as a dictionary or as

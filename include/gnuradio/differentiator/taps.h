@@ -39,6 +39,15 @@ DIFFERENTIATOR_API void check_fm_method(const std::string& method, size_t length
 //! Taps that give nothing for a steady phase.
 DIFFERENTIATOR_API void check_fm_taps(const std::vector<float>& taps);
 
+//! A period above 0, with taps that give nothing for a whole turn.
+DIFFERENTIATOR_API void check_period(double period, const std::vector<float>& taps);
+
+//! As check_period, for a whole period, and the output fits 32 bits for any step.
+DIFFERENTIATOR_API void check_integer_period(double period, const std::vector<int>& taps);
+
+//! Whether it is "first". The only other is "zeros".
+DIFFERENTIATOR_API bool starts_from_first(const std::string& start);
+
 //! One that weak_fm_demod_cf can use. Returns it in cycles per sample.
 DIFFERENTIATOR_API double checked_message_band(double message_band, double samp_rate);
 

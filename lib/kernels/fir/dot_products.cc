@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/fir/dot_products.h"
 
+#include "kernels/fir/structure.h"
+
 #include <algorithm>
+#include <cstring>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/fir/dot_products.cc"
@@ -13,15 +16,17 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::differentiator::kernel::HWY_NAMESPACE {
 
 // For a window that is shorter than a vector.
-template <size_t Channels>
+template <size_t Channels, bool Centred>
 void scalar_products(const dot_products::plan& plan, const float* x, float* y, size_t outputs,
                      float gain)
 {
     for (; outputs > 0; --outputs, x += plan.step, y += Channels) {
         float sums[Channels] = {};
         for (size_t k = 0; k < plan.weights.size(); k += Channels) {
-            for (size_t channel = 0; channel < Channels; ++channel)
-                sums[channel] += plan.weights[k] * x[k + channel];
+            for (size_t channel = 0; channel < Channels; ++channel) {
+                const float offset = Centred ? x[plan.middle + channel] : 0;
+                sums[channel] += plan.weights[k] * (x[k + channel] - offset);
+            }
         }
         for (size_t channel = 0; channel < Channels; ++channel)
             y[channel] = gain * sums[channel];
@@ -50,7 +55,16 @@ HWY_INLINE void store_totals(D d, const hn::Vec<D> (&sums)[Vectors], float* tota
     }
 }
 
-template <size_t Channels, size_t Outputs, class D>
+// The sample at x, in every lane.
+template <size_t Channels, class D>
+HWY_INLINE hn::Vec<D> repeated(D d, const float* x)
+{
+    std::conditional_t<Channels == 1, uint32_t, uint64_t> bits;
+    std::memcpy(&bits, x, sizeof bits);
+    return hn::BitCast(d, hn::Set(hn::Repartition<decltype(bits), D>(), bits));
+}
+
+template <size_t Channels, bool Centred, size_t Outputs, class D>
 HWY_INLINE void product_tile(D d, const dot_products::plan& plan, const float* x, float* y,
                              float gain)
 {
@@ -60,47 +74,67 @@ HWY_INLINE void product_tile(D d, const dot_products::plan& plan, const float* x
     // The last vector ends with the window, and leaves out what it shares with the one before.
     const auto shared = hn::FirstN(d, (lanes - last % lanes) % lanes);
     const auto last_weights = hn::IfThenZeroElse(shared, hn::LoadU(d, weights + last));
-    hn::Vec<D> sums[Outputs];
+    hn::Vec<D> sums[Outputs], offsets[Outputs];
+    // The other way round, so that the load is an operand. The gain puts the sign right.
+    const auto load = [&](size_t n, size_t k) HWY_ATTR {
+        const auto samples = hn::LoadU(d, x + k + n * step);
+        return Centred ? hn::Sub(offsets[n], samples) : samples;
+    };
+    // With their offsets, only half as many outputs fit in 16 registers.
+    constexpr size_t group = Centred && Outputs > 4 && lanes <= 8 ? 4 : Outputs;
+#pragma GCC unroll 2
+    for (size_t first = 0; first < Outputs; first += group) {
 #pragma GCC unroll 8
-    for (size_t n = 0; n < Outputs; ++n)
-        sums[n] = hn::Mul(last_weights, hn::LoadU(d, x + last + n * step));
-    for (size_t k = 0; k < last; k += lanes) {
-        const auto weight = load_once(d, weights + k);
+        for (size_t n = first; n < first + group; ++n) {
+            offsets[n] = repeated<Channels>(d, x + plan.middle + n * step);
+            sums[n] = hn::Mul(last_weights, load(n, last));
+        }
+        for (size_t k = 0; k < last; k += lanes) {
+            const auto weight = load_once(d, weights + k);
 #pragma GCC unroll 8
-        for (size_t n = 0; n < Outputs; ++n)
-            sums[n] = hn::MulAdd(weight, hn::LoadU(d, x + k + n * step), sums[n]);
+            for (size_t n = first; n < first + group; ++n)
+                sums[n] = hn::MulAdd(weight, load(n, k), sums[n]);
+        }
     }
     float totals[std::max(lanes, Outputs * Channels)];
-    store_totals<Channels, Channels>(d, sums, totals, gain);
+    store_totals<Channels, Channels>(d, sums, totals, Centred ? -gain : gain);
     std::copy_n(totals, Outputs * Channels, y);
 }
 
-template <size_t Channels, size_t Lanes>
+template <size_t Channels, bool Centred, size_t Lanes>
 void vector_products(const dot_products::plan& plan, const float* x, float* y, size_t outputs,
                      float gain)
 {
     constexpr size_t tile = dot_products::granule;
     const at_most<Lanes> d;
     for (; outputs >= tile; outputs -= tile, x += tile * plan.step, y += tile * Channels)
-        product_tile<Channels, tile>(d, plan, x, y, gain);
+        product_tile<Channels, Centred, tile>(d, plan, x, y, gain);
     for (; outputs >= 2; outputs -= 2, x += 2 * plan.step, y += 2 * Channels)
-        product_tile<Channels, 2>(d, plan, x, y, gain);
+        product_tile<Channels, Centred, 2>(d, plan, x, y, gain);
     if (outputs > 0)
-        product_tile<Channels, 1>(d, plan, x, y, gain);
+        product_tile<Channels, Centred, 1>(d, plan, x, y, gain);
 }
 
 #endif
 
-dot_products::routine select_products([[maybe_unused]] size_t window, unsigned channels)
+template <size_t Channels, bool Centred>
+dot_products::routine products_for([[maybe_unused]] size_t window)
 {
 #if HWY_TARGET != HWY_SCALAR
     constexpr size_t most = hn::MaxLanes(hn::ScalableTag<float>());
     if (window >= most)
-        return channels == 1 ? vector_products<1, most> : vector_products<2, most>;
+        return vector_products<Channels, Centred, most>;
     if (window >= 4)
-        return channels == 1 ? vector_products<1, 4> : vector_products<2, 4>;
+        return vector_products<Channels, Centred, 4>;
 #endif
-    return channels == 1 ? scalar_products<1> : scalar_products<2>;
+    return scalar_products<Channels, Centred>;
+}
+
+dot_products::routine select_products(size_t window, unsigned channels, bool centred)
+{
+    if (channels == 1)
+        return centred ? products_for<1, true>(window) : products_for<1, false>(window);
+    return centred ? products_for<2, true>(window) : products_for<2, false>(window);
 }
 
 double cost_of_products(size_t window)
@@ -119,8 +153,9 @@ HWY_EXPORT(select_products);
 HWY_EXPORT(cost_of_products);
 
 dot_products::dot_products(const std::vector<float>& taps, size_t decimation, unsigned channels)
-    : d_plan{{}, decimation * channels},
-      d_routine(HWY_DYNAMIC_DISPATCH(select_products)(taps.size() * channels, channels)),
+    : d_plan{{}, decimation * channels, taps.size() / 2 * channels},
+      d_routine(HWY_DYNAMIC_DISPATCH(select_products)(taps.size() * channels, channels,
+                                                      sums_to_zero(taps))),
       d_cost(HWY_DYNAMIC_DISPATCH(cost_of_products)(taps.size() * channels))
 {
     for (auto tap = taps.rbegin(); tap != taps.rend(); ++tap)

@@ -10,12 +10,13 @@ namespace gr::differentiator::kernel {
 
 // Direct convolution for outputs that lie `decimation` samples apart, vectorised along the taps.
 // Several outputs share each load of the taps. Complex samples are two interleaved `channels`.
+// Taps that sum to zero take each sample less the middle one, so a constant gives exactly 0.
 class dot_products
 {
 public:
     struct plan {
         volk::vector<float> weights; // oldest first, and repeated for each channel
-        size_t step;                 // in floats
+        size_t step, middle;         // in floats
     };
 
     using routine = void (*)(const plan&, const float* x, float* y, size_t outputs, float gain);

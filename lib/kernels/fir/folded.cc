@@ -84,13 +84,21 @@ void run_combs(const folded::plan& plan, const float* x, float* y, size_t count,
 
 // ---- Stencils: the length is a constant, so shuffles can stand in for most loads ----
 
-constexpr size_t longest_stencil = 7;
+// What a stencil works on, at x: the samples, or with a lag, the steps to those that much later.
+template <size_t Lag, class D>
+HWY_INLINE hn::Vec<D> input(D d, const float* x)
+{
+    if constexpr (Lag > 0)
+        return hn::Sub(hn::LoadU(d, x + Lag), hn::LoadU(d, x));
+    return load_once(d, x);
+}
 
-// The vector at x[Offset], given those at x[0] and x[Last].
-template <size_t Offset, size_t Last, class D>
+// The input at x[Offset], given those at x[0] and x[Last]. `Spare` more floats may be read.
+template <size_t Offset, size_t Last, size_t Lag, size_t Spare, class D>
 HWY_INLINE hn::Vec<D> between(D d, const float* x, hn::Vec<D> oldest, hn::Vec<D> newest)
 {
-    if constexpr (Offset == 0 || Offset == Last)
+    constexpr bool shuffles_newest = HWY_TARGET == HWY_AVX2 && Spare > 0 && Last > 1;
+    if constexpr (Offset == 0 || (Offset == Last && !shuffles_newest))
         return Offset == 0 ? oldest : newest;
 #if HWY_TARGET <= HWY_AVX3
     // Each 64-byte load straddles two cache lines, and a shuffle is cheaper. Highway 1.0 has none
@@ -105,77 +113,94 @@ HWY_INLINE hn::Vec<D> between(D d, const float* x, hn::Vec<D> oldest, hn::Vec<D>
 #elif HWY_TARGET == HWY_AVX2
     // So do half of the 32-byte loads. Two that are four floats apart hold all that lie between.
     constexpr size_t before = Offset / 4 * 4;
-    if constexpr (hn::MaxLanes(d) == 8 && Offset != before && before + 4 <= Last) {
-        return hn::CombineShiftRightLanes<Offset - before>(d, load_once(d, x + before + 4),
-                                                           load_once(d, x + before));
+    if constexpr (hn::MaxLanes(d) == 8 && Offset != before && before + 4 <= Last + Spare) {
+        return hn::CombineShiftRightLanes<Offset - before>(
+            d, between<before + 4, Last, Lag, Spare>(d, x, oldest, newest),
+            between<before, Last, Lag, Spare>(d, x, oldest, newest));
     }
+    // Steps take two loads, so even those are made from their neighbours.
+    if constexpr (Spare > 0 && Offset % 8 == 4)
+        return hn::ConcatLowerUpper(d, input<Lag>(d, x + Offset + 4),
+                                    input<Lag>(d, x + Offset - 4));
 #endif
-    return load_once(d, x + Offset);
+    return input<Lag>(d, x + Offset);
 }
 
 // The K-th newest sample, with its mirror image if it is folded with one.
-template <symmetry Mirror, size_t Length, size_t Channels, size_t K, class D>
+template <symmetry Mirror, size_t Length, size_t Channels, size_t Lag, size_t Spare, size_t K,
+          class D>
 HWY_INLINE hn::Vec<D> stencil_term(D d, const float* x, hn::Vec<D> oldest, hn::Vec<D> newest)
 {
     constexpr size_t last = (Length - 1) * Channels;
-    const auto own = between<last - K * Channels, last>(d, x, oldest, newest);
+    const auto own = between<last - K * Channels, last, Lag, Spare>(d, x, oldest, newest);
     if constexpr (Mirror == symmetry::none || 2 * K + 1 == Length)
         return own;
-    return fold<Mirror>(own, between<K * Channels, last>(d, x, oldest, newest));
+    return fold<Mirror>(own, between<K * Channels, last, Lag, Spare>(d, x, oldest, newest));
 }
 
-template <symmetry Mirror, size_t Length, size_t Channels, size_t... K>
+template <symmetry Mirror, size_t Length, size_t Channels, size_t Lag, size_t... K>
 HWY_INLINE void sum_stencil(const folded::plan& plan, const float* x, float* y, size_t count,
                             float gain, std::index_sequence<K...>)
 {
     const float first = gain * plan.taps[0], others[] = {gain * plan.taps[K + 1]..., 0};
-    const auto output_at = [&](auto d, const float* at) HWY_ATTR {
-        const auto oldest = load_once(d, at), newest = load_once(d, at + (Length - 1) * Channels);
-        auto sum = hn::Mul(hn::Set(d, first),
-                           stencil_term<Mirror, Length, Channels, 0>(d, at, oldest, newest));
+    const auto output_at = [&](auto d, const float* at, auto spare_floats) HWY_ATTR {
+        const auto oldest = input<Lag>(d, at), newest = input<Lag>(d, at + (Length - 1) * Channels);
+        auto sum = hn::Mul(
+            hn::Set(d, first),
+            stencil_term<Mirror, Length, Channels, Lag, spare_floats(), 0>(d, at, oldest, newest));
         ((sum = hn::MulAdd(hn::Set(d, others[K]),
-                           stencil_term<Mirror, Length, Channels, K + 1>(d, at, oldest, newest),
+                           stencil_term<Mirror, Length, Channels, Lag, spare_floats(), K + 1>(
+                               d, at, oldest, newest),
                            sum)),
          ...);
         return sum;
     };
     // Neighbouring vectors share loads and shuffles, if no store comes between them.
-    constexpr size_t tile = Mirror == symmetry::odd ? 8 : 4;
-    for (; count >= tile * lanes; count -= tile * lanes, x += tile * lanes, y += tile * lanes) {
+    constexpr size_t tile = Mirror == symmetry::odd && Lag == 0 ? 8 : 4;
+    constexpr std::integral_constant<size_t, (Lag > 0 ? 7 : 0)> spare;
+    constexpr std::integral_constant<size_t, 0> none;
+    for (; count >= tile * lanes + spare;
+         count -= tile * lanes, x += tile * lanes, y += tile * lanes) {
         hn::Vec<floats> sums[tile];
 #pragma GCC unroll 8
         for (size_t v = 0; v < tile; ++v)
-            sums[v] = output_at(floats(), x + v * lanes);
+            sums[v] = output_at(floats(), x + v * lanes, spare);
 #pragma GCC unroll 8
         for (size_t v = 0; v < tile; ++v)
             hn::StoreU(sums[v], floats(), y + v * lanes);
     }
-    for_each_vector<float>(count, [&](auto d, size_t i)
-                                      HWY_ATTR { hn::StoreU(output_at(d, x + i), d, y + i); });
+    for_each_vector<float>(
+        count, [&](auto d, size_t i) HWY_ATTR { hn::StoreU(output_at(d, x + i, none), d, y + i); });
 }
 
-template <symmetry Mirror, size_t Length, size_t Channels>
+template <symmetry Mirror, size_t Length, size_t Channels, size_t Lag>
 void run_stencil(const folded::plan& plan, const float* x, float* y, size_t count, float gain)
 {
     constexpr size_t terms = Mirror == symmetry::none   ? Length
                              : Mirror == symmetry::even ? (Length + 1) / 2
                                                         : Length / 2;
-    sum_stencil<Mirror, Length, Channels>(plan, x, y, count, gain,
-                                          std::make_index_sequence<terms - 1>());
+    sum_stencil<Mirror, Length, Channels, Lag>(plan, x, y, count, gain,
+                                               std::make_index_sequence<terms - 1>());
 }
 
-template <symmetry Mirror, size_t Length = longest_stencil>
+template <symmetry Mirror, bool OnSteps = false, size_t Length = folded::longest_stencil - OnSteps>
 folded::routine routine_for(size_t length, unsigned channels)
 {
-    if (length == Length)
-        return channels == 1 ? run_stencil<Mirror, Length, 1> : run_stencil<Mirror, Length, 2>;
+    if (length == Length) {
+        return channels == 1 ? run_stencil<Mirror, Length, 1, OnSteps>
+                             : run_stencil<Mirror, Length, 2, 2 * OnSteps>;
+    }
     if constexpr (Length > 2)
-        return routine_for<Mirror, Length - 1>(length, channels);
+        return routine_for<Mirror, OnSteps, Length - 1>(length, channels);
     return run_combs<Mirror>;
 }
 
-folded::routine select_routine(size_t length, symmetry mirror, unsigned channels)
+folded::routine select_routine(size_t length, symmetry mirror, unsigned channels, bool on_steps)
 {
+    if (on_steps && mirror == symmetry::odd)
+        return routine_for<symmetry::odd, true>(length, channels);
+    if (on_steps)
+        return routine_for<symmetry::none, true>(length, channels);
     if (mirror == symmetry::odd)
         return routine_for<symmetry::odd>(length, channels);
     if (mirror == symmetry::even)
@@ -240,7 +265,8 @@ unsigned folded::lanes() { return HWY_DYNAMIC_DISPATCH(float_lanes)(); }
 folded::folded(const std::vector<float>& taps, const std::vector<unsigned>& places,
                unsigned decimation)
     : d_plan(make_plan(taps, places, decimation)),
-      d_routine(HWY_DYNAMIC_DISPATCH(select_routine)(0, symmetry_of(taps), lanes())), // no stencil
+      d_routine(
+          HWY_DYNAMIC_DISPATCH(select_routine)(0, symmetry_of(taps), lanes(), false)), // no stencil
       d_channels(lanes())
 {
 }
@@ -251,8 +277,13 @@ folded::folded(const std::vector<float>& taps, unsigned channels) : d_channels(c
     std::vector<unsigned> places(taps.size());
     for (size_t n = 0; n < places.size(); ++n)
         places[n] = n * channels;
-    d_routine = HWY_DYNAMIC_DISPATCH(select_routine)(taps.size(), mirror, channels);
     d_plan = make_plan(taps, places, lanes() / channels);
+    const bool is_stencil = 3 <= taps.size() && taps.size() <= longest_stencil;
+    const bool on_steps = is_stencil && mirror != symmetry::odd && sums_to_zero(taps);
+    if (on_steps)
+        d_plan.taps = running_sum(taps);
+    d_routine = HWY_DYNAMIC_DISPATCH(select_routine)(d_plan.taps.size(), symmetry_of(d_plan.taps),
+                                                     channels, on_steps);
     const size_t used = taps.size() - std::count(taps.begin(), taps.end(), 0.0f);
     d_cost = (mirror == symmetry::none ? 0.11 : 0.09) * used * channels / lanes();
 }

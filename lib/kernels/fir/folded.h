@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernels/fir/symmetry.h"
+#include "kernels/fir/structure.h"
 
 #include <cstddef>
 #include <iterator>
@@ -10,7 +10,8 @@
 namespace gr::differentiator::kernel {
 
 // Direct convolution, vectorised across outputs. Where the taps have a symmetry it folds them, so
-// that a pair takes one multiply.
+// that a pair takes one multiply. Odd taps then give exactly 0 for a constant. So does any stencil
+// that sums to zero, since it works on the steps between samples.
 //
 // Like every kernel here, it reads a window: length - 1 samples of history, then one sample for
 // each output. Complex samples are two interleaved `channels` of floats.
@@ -32,11 +33,11 @@ public:
     struct shape {
         unsigned pairs, span;
     };
-    static constexpr shape shapes[] = {{1, 1}, {1, 2}, {2, 3}, {2, 4},
-                                       {1, 0}, {2, 0}, {3, 0}, {4, 0}};
+    static constexpr shape shapes[] = {{1, 1}, {1, 2}, {2, 3}, {2, 4}, {3, 6},
+                                       {4, 7}, {1, 0}, {2, 0}, {3, 0}, {4, 0}};
 
     struct plan {
-        std::vector<float> taps;
+        std::vector<float> taps; // for a stencil on steps, their running sum
         std::vector<comb> combs[std::size(shapes)];
     };
 
@@ -44,6 +45,9 @@ public:
 
     // A multiple of the outputs that any target makes in one step.
     static constexpr size_t granule = 256;
+
+    // Up to this many taps have an unrolled loop for each length.
+    static constexpr size_t longest_stencil = 7;
 
     // The output vectors that are made together.
     static constexpr size_t tile = 16;

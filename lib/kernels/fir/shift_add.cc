@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/fir/shift_add.h"
 
+#include "kernels/fir/steps.h"
+#include "kernels/fir/structure.h"
+
 #include <cstdlib>
 
 #undef HWY_TARGET_INCLUDE
@@ -41,9 +44,12 @@ namespace gr::differentiator::kernel {
 
 HWY_EXPORT(sum_terms);
 
-shift_add::shift_add(const std::vector<int>& taps) : d_length(taps.size())
+shift_add::shift_add(std::vector<int> taps, std::optional<double> period)
+    : d_length(taps.size()), d_period(period)
 {
-    for (unsigned k = 0, mirror = d_length - 1; k < d_length; ++k, --mirror) {
+    if (period)
+        taps = running_sum(taps);
+    for (unsigned k = 0, mirror = taps.size() - 1; k < taps.size(); ++k, --mirror) {
         const bool is_paired = k != mirror && std::abs(taps[k]) == std::abs(taps[mirror]);
         if (is_paired && k > mirror)
             continue;
@@ -59,8 +65,13 @@ shift_add::shift_add(const std::vector<int>& taps) : d_length(taps.size())
     }
 }
 
-void shift_add::run(const int16_t* window, int32_t* out, size_t count) const
+void shift_add::run(const int16_t* window, int32_t* out, size_t count)
 {
+    if (d_period && count > 0) {
+        d_steps.resize(count + d_length - 2);
+        take_wrapped_steps(window, d_steps.data(), d_steps.size(), *d_period);
+        window = d_steps.data();
+    }
     HWY_DYNAMIC_DISPATCH(sum_terms)(d_terms, window, out, count);
 }
 

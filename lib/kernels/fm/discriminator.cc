@@ -93,44 +93,11 @@ namespace gr::differentiator::kernel {
 HWY_EXPORT(phase_steps);
 HWY_EXPORT(rotation_rates);
 
-namespace {
-
-// Samples between the two passes of a discriminator: few enough to stay in the L1 cache.
-constexpr size_t cached_samples = 4 * folded::granule;
-
-// The taps sum to zero, so this is one shorter. Summing from both ends keeps any symmetry exact.
-std::vector<float> running_sum(const std::vector<float>& taps)
-{
-    std::vector<float> sums(taps.size() - 1);
-    double head = 0, tail = 0;
-    for (size_t k = 0; 2 * k < sums.size(); ++k) {
-        sums[sums.size() - 1 - k] = tail -= taps[sums.size() - k];
-        sums[k] = head += taps[k];
-    }
-    return sums;
-}
-
-} // namespace
-
-phase_discriminator::phase_discriminator(const std::vector<float>& taps, size_t decimation)
-    : d_filter(running_sum(taps), decimation), d_decimation(decimation)
-{
-    // A chunk takes the steps of one filter length again, so it should be several long.
-    const size_t granules = std::max(cached_samples, 4 * taps.size()) / decimation / granule();
-    const bool is_mostly_gaps = decimation > 2 * taps.size() + 64;
-    d_chunk = is_mostly_gaps ? 1 : granule() * std::max<size_t>(1, granules);
-    d_steps.resize((d_chunk - 1) * decimation + d_filter.length());
-}
-
 void phase_discriminator::run(const gr_complex* window, float* out, size_t count, float gain)
 {
-    const flush_denormals scope;
-    for (size_t done = 0; done < count; done += d_chunk) {
-        const size_t piece = std::min(d_chunk, count - done);
-        const size_t steps = (piece - 1) * d_decimation + d_filter.length();
-        HWY_DYNAMIC_DISPATCH(phase_steps)(window + done * d_decimation, d_steps.data(), steps);
-        d_filter.run(d_steps.data(), out + done, piece, gain);
-    }
+    d_filter.run(window, out, count, gain, [](const gr_complex* x, float* steps, size_t n) {
+        HWY_DYNAMIC_DISPATCH(phase_steps)(x, steps, n);
+    });
 }
 
 iq_discriminator::iq_discriminator(const std::vector<float>& taps, size_t delay, size_t decimation)

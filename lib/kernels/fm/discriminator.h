@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernels/fir/decimator.h"
+#include "kernels/fir/step_filter.h"
 
 namespace gr::differentiator::kernel {
 
@@ -17,20 +17,20 @@ public:
     virtual void run(const gr_complex* window, float* out, size_t count, float gain) = 0;
 };
 
-// Differentiates the unwrapped phase without ever unwrapping it: the taps applied to the phase
-// equal their running sum applied to the wrapped phase steps.
+// Differentiates the unwrapped phase without ever unwrapping it, from its wrapped steps.
 class phase_discriminator final : public discriminator
 {
 public:
-    explicit phase_discriminator(const std::vector<float>& taps, size_t decimation = 1);
-    size_t length() const override { return d_filter.length() + 1; }
+    explicit phase_discriminator(const std::vector<float>& taps, size_t decimation = 1)
+        : d_filter(taps, decimation)
+    {
+    }
+    size_t length() const override { return d_filter.length(); }
     size_t granule() const override { return d_filter.granule(); }
     void run(const gr_complex* window, float* out, size_t count, float gain) override;
 
 private:
-    decimator<float> d_filter;
-    size_t d_decimation, d_chunk;
-    volk::vector<float> d_steps;
+    step_filter<float> d_filter;
 };
 
 // Im(conj(x) * dx) / |x|^2, with x delayed to meet its derivative.

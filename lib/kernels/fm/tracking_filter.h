@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernels/fir/fir.h"
+#include "kernels/fir/decimator.h"
 #include "kernels/fm/phase_tracker.h"
 
 namespace gr::differentiator::kernel {
@@ -34,8 +34,8 @@ private:
     double d_band;
     size_t d_frame; // samples that are worked on together
     std::vector<float> d_taps;
-    fir<float> d_step_filter;
-    fir<gr_complex> d_rest_filter;
+    decimator<float> d_step_filter;
+    decimator<gr_complex> d_rest_filter;
     phase_tracker d_tracker;
 
     // Each ends with the newest frame.

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Kernels on arrays in memory, for the receivers' parts. Each is for one thread at a time.
+// Kernels on arrays in memory. Each that has a history is for one thread at a time.
 #include "arrays.h"
 
 #include "kernels/fir/decimator.h"
+#include "kernels/fir/double_filter.h"
 #include "kernels/fm/discriminator.h"
 #include "kernels/fm/tracking_filter.h"
 #include "kernels/iir/recursive.h"
@@ -100,6 +101,30 @@ void bind_interpolator(py::module_& module, const char* name)
         .def("__call__", &window_interpolator<T>::operator());
 }
 
+// Each row of `out` gets the outputs whose windows lie wholly in that row of `in`.
+bool filter_rows(const kernel::double_filter& filter, const py::buffer& in, const py::buffer& out,
+                 double gain)
+{
+    const py::buffer_info x = in.request(), y = out.request(true);
+    const auto is_rows = [&](const py::buffer_info& each) {
+        return each.ndim == 2 && each.format == x.format &&
+               (each.shape[1] == 1 || each.strides[1] == each.itemsize);
+    };
+    if ((x.format != "d" && x.format != "Zd") || !is_rows(x) || !is_rows(y) ||
+        x.shape[0] != y.shape[0] || x.shape[1] + 1 != y.shape[1] + py::ssize_t(filter.length()))
+        throw py::value_error("give rows of doubles, and room for their outputs");
+    const auto row = [](const py::buffer_info& rows, py::ssize_t index) {
+        return reinterpret_cast<double*>(static_cast<char*>(rows.ptr) + index * rows.strides[0]);
+    };
+    bool is_finite = true;
+    run_unlocked_if_long(x.size * (1 + filter.length() / 16), [&] {
+        for (py::ssize_t index = 0; index < x.shape[0]; ++index)
+            is_finite &= filter.run(row(x, index), row(y, index), y.shape[1],
+                                    x.itemsize / sizeof(double), gain);
+    });
+    return is_finite;
+}
+
 py::buffer track(kernel::tracking_filter& filter, const py::object& values)
 {
     const samples in = samples::from(values), out = samples::empty({py::ssize_t(in.size())});
@@ -118,6 +143,11 @@ void bind_array_kernels(py::module_& module)
     bind_filter<kernel::phase_discriminator, gr_complex, float>(module, "discriminating_filter", 2);
     bind_interpolator<float>(module, "real_interpolator");
     bind_interpolator<gr_complex>(module, "complex_interpolator");
+
+    py::class_<kernel::double_filter>(module, "double_filter")
+        .def(py::init<const std::vector<double>&>())
+        .def("__call__", filter_rows);
+    module.def("sums_to_zero_exactly", kernel::sums_to_zero_exactly);
 
     using recursive = array_filter<kernel::recursive<float>, float>;
     py::class_<recursive>(module, "recursive_filter")

@@ -31,6 +31,11 @@ auto fir_taps(const py::object& taps, const py::object& delay)
     return convert<std::pair<std::vector<float>, optional_delay>>("taps_and_delay", taps, delay);
 }
 
+auto period_of(const py::object& period)
+{
+    return convert<std::optional<double>>("period_or_none", period);
+}
+
 auto integer_taps(const py::object& taps, const py::object& delay)
 {
     const auto [values, given] =
@@ -74,24 +79,28 @@ template <class Block>
 void bind_fir(py::module_& module, const char* name)
 {
     const auto make = [](const py::object& taps, double gain, const py::object& decimation,
-                         const py::object& delay) {
+                         const py::object& delay, const py::object& period,
+                         const std::string& start) {
         const auto [values, given] = fir_taps(taps, delay);
-        return Block::make(values, gain, convert<int>("whole_decimation", decimation), given);
+        return Block::make(values, gain, convert<int>("whole_decimation", decimation), given,
+                           period_of(period), start);
     };
     bind_float_fir<Block>(
         module, name,
         "FIR differentiator, from a Design, antisymmetric taps, or any taps and their delay. The "
         "optional second output is the input, delayed by exactly delay().")
-        .def(py::init(make), "taps"_a, "gain"_a = 1.0, "decimation"_a = 1, "delay"_a = py::none());
+        .def(py::init(make), "taps"_a, "gain"_a = 1.0, "decimation"_a = 1, "delay"_a = py::none(),
+             "period"_a = py::none(), "start"_a = "zeros");
 }
 
 template <class Block>
 void bind_iir(py::module_& module, const char* name)
 {
-    const auto make = [](const py::object& taps, const py::object& feedback_taps, double gain) {
+    const auto make = [](const py::object& taps, const py::object& feedback_taps, double gain,
+                         const std::string& start) {
         const auto [b, a] =
             convert<std::pair<doubles, doubles>>("complete_iir_taps", taps, feedback_taps);
-        return Block::make(b, a, gain);
+        return Block::make(b, a, gain, start);
     };
     const auto set_taps = [](Block& block, const py::object& taps,
                              const py::object& feedback_taps) {
@@ -100,7 +109,8 @@ void bind_iir(py::module_& module, const char* name)
         a ? block.set_taps(b, *a) : block.set_taps(b);
     };
     bind_block<Block>(module, name, "Recursive differentiator, from SciPy's b and a, or a Design.")
-        .def(py::init(make), "taps"_a, "feedback_taps"_a = py::none(), "gain"_a = 1.0)
+        .def(py::init(make), "taps"_a, "feedback_taps"_a = py::none(), "gain"_a = 1.0,
+             "start"_a = "zeros")
         .def("feedback_taps", &Block::feedback_taps)
         .def("set_taps", set_taps, "taps"_a, "feedback_taps"_a = py::none(),
              "Keeps the feedback taps, unless they or a Design are given.")
@@ -145,9 +155,10 @@ void bind_weak_fm_demod(py::module_& module)
 
 void bind_shift_add(py::module_& module)
 {
-    const auto make = [](const py::object& taps, const py::object& delay) {
+    const auto make = [](const py::object& taps, const py::object& delay, const py::object& period,
+                         const std::string& start) {
         const auto [values, given] = integer_taps(taps, delay);
-        return shift_add_si::make(values, given);
+        return shift_add_si::make(values, given, period_of(period), start);
     };
     const auto set_taps = [](shift_add_si& block, const py::object& taps, const py::object& delay) {
         const auto [values, given] = integer_taps(taps, delay);
@@ -157,7 +168,8 @@ void bind_shift_add(py::module_& module)
         module, "shift_add_si",
         "Multiplier-free differentiator, int16 in and exact int32 out, from "
         "a stencil, a quantised Design or whole numbers. Divide by gain() for the slope.")
-        .def(py::init(make), "taps"_a, "delay"_a = py::none())
+        .def(py::init(make), "taps"_a, "delay"_a = py::none(), "period"_a = py::none(),
+             "start"_a = "zeros")
         .def("set_taps", set_taps, "taps"_a, "delay"_a = py::none());
 }
 

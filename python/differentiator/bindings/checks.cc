@@ -2,6 +2,7 @@
 // The reference blocks use these, so that both languages accept, refuse and warn of the same
 // things, and move tags alike.
 #include "bindings.h"
+#include "kernels/fir/structure.h"
 #include "tag_delay.h"
 
 #include <gnuradio/differentiator/command.h>
@@ -21,6 +22,10 @@ void bind_checks(py::module_& module)
     module.def("check_aligned_length", check_aligned_length, "length"_a, "delay"_a = py::none());
     module.def("checked_message_band", checked_message_band);
     module.def("warn_of_aliasing", warn_of_aliasing);
+    module.def("check_period", check_period);
+    module.def("starts_from_first", starts_from_first);
+    module.def("sums_to_zero",
+               [](const std::vector<float>& taps) { return kernel::sums_to_zero(taps); });
     module.def("check_gain", check_gain);
     module.def("iir_delay", iir_delay);
 

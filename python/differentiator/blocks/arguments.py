@@ -4,15 +4,19 @@
 The C++ bindings and the Python blocks both come through here, and both then use the C++ checks.
 """
 
+import math
+import warnings
 from collections.abc import Sequence
 from numbers import Real
 
 import numpy as np
 
-from .._native import max_decimation
+from .._native import check_fir_taps, max_decimation
 from ..common.arrays import Floats
-from ..common.checks import whole_number
-from ..design import Design
+from ..common.checks import positive, whole_number
+from ..common.units import percent
+from ..design import Design, DesignWarning
+from ..design.quality import FLOAT_SNR_DB, INT16_SNR_DB, MOST_ROUNDING_ERROR, rounding_error
 
 Taps = Design | Sequence[float] | Floats
 
@@ -27,11 +31,24 @@ def fir_taps(taps: Taps) -> list[float]:
 
 def taps_and_delay(taps: Taps, delay: float | None) -> tuple[list[float], float | None]:
     """A design brings its own delay. For a list, None asks for the check of antisymmetry."""
+    warn_of_rounding(taps)
     return fir_taps(taps), _delay(taps, delay)
+
+
+def as_design(taps: Taps, delay: float | None = None, derivative: int = 1) -> Design:
+    """Makes a design of a list, after the checks that a block makes."""
+    if isinstance(taps, Design) and delay is None:
+        return taps
+    values = fir_taps(taps)
+    return Design(values, delay=check_fir_taps(values, _delay(taps, delay)), derivative=derivative)
 
 
 def whole_decimation(decimation: int) -> int:
     return whole_number("decimation", decimation, 1, max_decimation)
+
+
+def period_or_none(period: float | None) -> float | None:
+    return None if period is None else positive("period", period)
 
 
 def check_fm_design(taps: Taps, method: str) -> None:
@@ -43,6 +60,7 @@ def check_fm_design(taps: Taps, method: str) -> None:
 
 def iir_taps(taps: Taps, feedback_taps: Taps | None) -> tuple[list[float], list[float] | None]:
     """A design brings its own feedback taps."""
+    warn_of_rounding(taps)
     if isinstance(taps, Design):
         taps, feedback_taps = taps.taps, taps if feedback_taps is None else feedback_taps
     if isinstance(feedback_taps, Design):
@@ -67,11 +85,23 @@ def integer_taps_and_delay(taps: Taps, delay: float | None) -> tuple[list[float]
         scaled = taps.coefficients * 2**bits
         whole = np.rint(scaled)
         if np.abs(scaled - whole).max() <= 1e-13 * np.abs(whole).max():
+            warn_of_rounding(taps, INT16_SNR_DB, "16 bits")
             return whole.tolist(), _delay(taps, delay)
     raise ValueError(
         f"the design '{taps.name}' has no multiplier-free form; use its quantise(bits), a finite "
         "difference, lyons or Holoborodko's maximally_flat, or give whole numbers"
     )
+
+
+def warn_of_rounding(taps: Taps, snr_db: float = FLOAT_SNR_DB, kind: str = "32-bit floats") -> None:
+    if isinstance(taps, Design) and (error := rounding_error(taps, snr_db)) > MOST_ROUNDING_ERROR:
+        warnings.warn(
+            f"the rounding of {kind} will swamp '{taps.name}': it gives an error of "
+            f"{percent(error)} at the top of its band; use from_spec with an snr_db of "
+            f"{math.floor(snr_db)}, or decimate first",
+            DesignWarning,
+            stacklevel=3,
+        )
 
 
 def _delay(taps: Taps, delay: float | None) -> float | None:

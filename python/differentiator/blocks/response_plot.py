@@ -9,9 +9,8 @@ from matplotlib.figure import Figure
 
 from ..common.checks import positive
 from ..common.units import percent, written
-from ..design import Design
 from . import plotting
-from .arguments import Taps, taps_and_delay
+from .arguments import Taps, as_design
 
 
 class ResponsePlot(FigureCanvasQTAgg):
@@ -28,10 +27,7 @@ class ResponsePlot(FigureCanvasQTAgg):
 
     def set_design(self, taps: Taps, samp_rate: float = 1.0, delay: float | None = None) -> None:
         """Safe from any thread."""
-        if not isinstance(taps, Design):
-            values, delay = taps_and_delay(taps, delay)
-            taps = Design(values, delay=delay)
-        self.design, self._samp_rate = taps, positive("samp_rate", samp_rate)
+        self.design, self._samp_rate = as_design(taps, delay), positive("samp_rate", samp_rate)
         self._changed.emit()
 
     def _redraw(self) -> None:

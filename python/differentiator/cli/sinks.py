@@ -76,7 +76,7 @@ def _to_16_bits(audio: Samples) -> Samples:
     return np.rint(32767 * np.clip(np.nan_to_num(audio), -1, 1)).astype("<i2")
 
 
-class Spectrum(PythonBlock):
+class SpectrumSink(PythonBlock):
     """The mean power spectrum."""
 
     def __init__(self) -> None:

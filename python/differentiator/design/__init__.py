@@ -12,6 +12,7 @@ from collections.abc import Callable
 from .core import Design
 from .families.equiripple import equiripple
 from .families.frequency_sampling import frequency_sampling
+from .families.from_data import from_data
 from .families.from_spec import from_spec
 from .families.least_squares import least_squares
 from .families.matched import matched
@@ -40,4 +41,4 @@ _FAMILIES: list[Callable[..., Design]] = [
 ]
 FAMILIES = {family.__name__: family for family in _FAMILIES}
 
-__all__ = ["Design", "DesignWarning", "matched", *FAMILIES]
+__all__ = ["Design", "DesignWarning", "matched", "from_data", *FAMILIES]

@@ -14,9 +14,11 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 from ..common.arrays import Floats, Samples
 from ..common.checks import positive, whole_number
 from ..common.messages import argument, refusal
+from .applying import apply, per_second, row_filter
 from .limits import derivative_order, reference_gain
 from .taps.antisymmetric import symmetry_of
-from .taps.filtering import filter_fir, filter_recursive, signals_along
+from .taps.ends import CurveFit, FirRows, RecursiveRows
+from .taps.polynomials import PolynomialFit
 from .taps.quantising import Purpose, whole_coefficients
 from .taps.zeros import without_zeros, zero_gain
 from .warning import MOST_ERROR, DesignWarning
@@ -40,6 +42,9 @@ class Design:
         passband: Where the band that was asked for ends, in cycles per sample, or None.
         stopband: Where the band to reject starts, in cycles per sample, or None.
         polynomial_order: The degree that a Savitzky-Golay design fits, or None.
+        snr_db: The signal-to-noise ratio that `from_spec` was told of, or None.
+        noise_rms: The noise that `from_data` found, in the units of its samples, or None.
+        curve_fit: For taps that fit a curve, how `apply` reads it near an end. Otherwise None.
     """
 
     taps: Floats
@@ -52,6 +57,9 @@ class Design:
     passband: float | None
     stopband: float | None
     polynomial_order: int | None
+    snr_db: float | None
+    noise_rms: float | None
+    curve_fit: CurveFit | None
 
     def __init__(
         self,
@@ -65,7 +73,12 @@ class Design:
         passband: float | None = None,
         stopband: float | None = None,
         polynomial_order: int | None = None,
+        snr_db: float | None = None,
+        noise_rms: float | None = None,
+        curve_fit: CurveFit | None = None,
     ) -> None:
+        if polynomial_order is not None:
+            curve_fit = PolynomialFit(polynomial_order, derivative_order(derivative))
         printed = _frozen("taps", coefficients)
         vars(self).update(
             taps=_frozen("taps", printed / positive("gain", gain)),
@@ -78,6 +91,9 @@ class Design:
             passband=passband,
             stopband=stopband,
             polynomial_order=polynomial_order,
+            snr_db=snr_db,
+            noise_rms=noise_rms,
+            curve_fit=curve_fit,
         )
 
     def __repr__(self) -> str:
@@ -126,7 +142,17 @@ class Design:
     @cached_property
     def noise_gain(self) -> float:
         """Output power for white noise of unit power: the sum of the squared impulse response."""
+        if self.is_fir:
+            return float(np.sum(np.asarray(self) ** 2))
         return float(np.mean(np.abs(self._around_the_circle(self.taps, 1 << 16)) ** 2))
+
+    def noise_error(self, snr_db: float, frequency: float) -> float:
+        """The output's rms noise, against the derivative of a tone `snr_db` above white noise.
+
+        The tone's frequency is in cycles per sample.
+        """
+        wanted = (2 * math.pi * frequency) ** self.derivative
+        return math.sqrt(self.noise_gain) * 10 ** (-snr_db / 20) / wanted
 
     @cached_property
     def phase_error(self) -> float:
@@ -189,39 +215,45 @@ class Design:
         within = np.logical_and.accumulate(np.abs(self.error(closer[1:])) <= max_error)
         return float(closer[np.count_nonzero(within)] * samp_rate)
 
-    def apply(self, x: ArrayLike, samp_rate: float = 1.0, axis: int = -1) -> Samples:
+    def apply(
+        self, x: ArrayLike, samp_rate: float = 1.0, axis: int = -1, period: float | None = None
+    ) -> Samples:
         """The derivative of an array, per second, with the same shape and no delay.
 
         The ends are exact for a ramp, and for a Savitzky-Golay design they are those of SciPy's
-        "interp" mode. Two kinds of delay cannot be taken out, and give a `DesignWarning`: part of
-        a sample, and a recursive design's.
+        "interp" mode. Samples that are masked or not finite are a gap, whose edges are ends too.
+        Two kinds of delay cannot be taken out, and give a `DesignWarning`: part of a sample, and a
+        recursive design's.
+
+        Args:
+            period: For values that wrap round, such as 2 pi for an angle.
 
         >>> Design([0.5, 0, -0.5]).apply([1000, 1003, 1006, 1009], samp_rate=10).round(9).tolist()
         [30.0, 30.0, 30.0, 30.0]
         """
-        values, scale = signals_along(x, axis, self.derivative), positive("samp_rate", samp_rate)
-        self._warn_of_delay_left()
-        if self.is_fir:
-            shape = self.derivative, self.delay, self.polynomial_order
-            result = filter_fir(values, np.asarray(self), *shape)
-        else:
-            result = filter_recursive(values, self.taps, self.feedback_taps)
-        return np.moveaxis(result, -1, axis) * scale**self.derivative
+        result = apply(self.row_filter(), x, per_second(samp_rate, self.derivative), axis, period)
+        if reason := self.delay_left_in_arrays():
+            warnings.warn(reason, DesignWarning, stacklevel=2)
+        return result
 
-    def _warn_of_delay_left(self) -> None:
+    def row_filter(self) -> FirRows | RecursiveRows:
+        """What `apply` filters with."""
+        taps = self.taps.tobytes(), self.feedback_taps.tobytes()
+        return row_filter(*taps, self.derivative, self.delay, self.curve_fit)
+
+    def delay_left_in_arrays(self) -> str | None:
+        """Says which delay `apply` cannot take out, if there is one."""
         if not self.is_fir:
-            text = (
-                f"is recursive, so its delay of about {self.delay:g} samples stays in the result; "
-                "use an FIR design of odd length"
+            return (
+                f"the design '{self.name}' is recursive, so its delay of about {self.delay:g} "
+                "samples stays in the result; use an FIR design of odd length"
             )
-        elif self.delay % 1:
-            text = (
-                f"has a delay of {self.delay:g} samples, so output n is the derivative at "
-                f"n + {-self.delay % 1:g}; use an odd length or a whole delay"
+        if self.delay % 1:
+            return (
+                f"the design '{self.name}' has a delay of {self.delay:g} samples, so output n is "
+                f"the derivative at n + {-self.delay % 1:g}; use an odd length or a whole delay"
             )
-        else:
-            return
-        warnings.warn(f"the design '{self.name}' {text}", DesignWarning, stacklevel=3)
+        return None
 
     def quantise(self, bits: int) -> "Design":
         """The same design with whole `coefficients` that fit in `bits`, sign included.

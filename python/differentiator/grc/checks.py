@@ -10,10 +10,13 @@ from .._native import (
     check_fm_method,
     check_fm_taps,
     check_gain,
+    check_period,
     checked_message_band,
     shift_add_si,
 )
 from ..blocks.arguments import check_fm_design, fir_taps, whole_decimation
+from ..blocks.packets import pdu
+from ..blocks.vectors import vector_ff
 from ..common.checks import positive
 from ..common.messages import worded
 from ..design import Design
@@ -26,7 +29,8 @@ from .labels import wording_of
 from .parameters import Parameters, Postponed, arguments_for, chosen_design
 
 _QUICK_TO_MAKE = {
-    each.__name__: each for each in (lora_receiver, lora_transmitter, nbfm_receiver, wbfm_receiver)
+    each.__name__: each
+    for each in (pdu, lora_receiver, lora_transmitter, nbfm_receiver, wbfm_receiver)
 }
 
 
@@ -51,8 +55,10 @@ def _check_settings(name: str, parameters: Parameters) -> None:
         _QUICK_TO_MAKE[name](**arguments_for(_QUICK_TO_MAKE[name], parameters))
     elif name == "recording_source":
         _check_recording(parameters)
+    elif name == "vector":
+        vector_ff(parameters["taps"], parameters["vlen"], parameters["gain"])
     elif name == "shift_add":
-        block = shift_add_si(parameters["taps"], parameters["delay"])
+        block = shift_add_si(parameters["taps"], parameters["delay"], parameters.get("period"))
         if parameters["aligned"]:
             check_aligned_length(len(block.taps()), block.delay())
     else:
@@ -70,6 +76,8 @@ def _check_filter(chosen: Design | Postponed, parameters: Parameters) -> None:
     whole_decimation(parameters["decimation"])
     if parameters["aligned"]:
         check_aligned_length(len(taps), delay)
+    if parameters.get("wraps") == "number" and parameters["type"] == "float":
+        check_period(positive("period", parameters["period"]), taps)
     if "deviation" in parameters:
         positive("deviation", parameters["deviation"])
         method = parameters.get("method", "phase")

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What a generated flowgraph calls."""
 
+import math
 import re
 import sys
 from collections.abc import Callable
@@ -12,6 +13,7 @@ from ..common.checks import positive
 from ..common.messages import refusal, worded
 from ..common.units import percent, written
 from ..design import Design
+from ..design.quality import FLOAT_SNR_DB, rounding_error
 from ..installation.places import EXAMPLES
 from .labels import wording_of
 
@@ -51,8 +53,16 @@ def figures(chosen: Design, samp_rate: float) -> str:
         return written(float(f"{cycles * samp_rate:.3g}")) if samp_rate else f"{cycles:.3g} x rate"
 
     parts = [f"{len(chosen.taps)} taps, delay {'' if chosen.is_fir else 'about '}{chosen.delay:g}"]
-    if chosen.passband and chosen.peak_error is not None:
-        parts.append(f"error {percent(chosen.peak_error)} to {frequency(chosen.passband)}")
+    if chosen.noise_rms is not None:
+        parts.append(f"noise {chosen.noise_rms:.3g} rms, band {frequency(chosen.passband or 0)}")
+    elif chosen.passband and chosen.peak_error is not None:
+        error = math.hypot(
+            chosen.peak_error,
+            rounding_error(
+                chosen, min(math.inf if chosen.snr_db is None else chosen.snr_db, FLOAT_SNR_DB)
+            ),
+        )
+        parts.append(f"error {percent(error)} to {frequency(chosen.passband)}")
     elif band := chosen.usable_bandwidth(0.01):
         parts.append(f"error 1% to {frequency(band)}")
     else:

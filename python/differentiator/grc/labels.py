@@ -17,6 +17,8 @@ def wording_of(name: str) -> Wording:
     for definition in BLOCKS.glob(f"*differentiator_{name}.block.yml"):
         for field in yaml.safe_load(definition.read_text())["parameters"]:
             # Where a block offers every family, each id starts with its family's name.
-            family = next((each for each in FAMILIES if field["id"].startswith(each)), "")
+            family = next(
+                (each for each in (*FAMILIES, "from_data") if field["id"].startswith(each)), ""
+            )
             labels[field["id"].removeprefix(f"{family}_")] = field["label"].partition(" (")[0]
     return Wording(labels) if labels else PYTHON

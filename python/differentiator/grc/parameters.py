@@ -5,15 +5,21 @@ import inspect
 import warnings
 from collections.abc import Callable, Hashable, Mapping
 from functools import lru_cache, partial
+from pathlib import Path
 from typing import Any
 
-from .._native import check_fir_taps
-from ..blocks.arguments import fir_taps, taps_and_delay
+from ..blocks.arguments import as_design, fir_taps
 from ..design import FAMILIES, Design
+from ..design.limits import derivative_order
+from ..recordings.measurements import read_measurement
 from .cost import length_if_slow
+from .families import for_floats, from_file
 from .flowgraphs import in_hertz
 
 Parameters = Mapping[str, Any]  # a block's, evaluated, by id
+
+
+_FUNCTIONS = {**FAMILIES, "derivative": for_floats}
 
 
 class Postponed(list[float]):
@@ -26,15 +32,17 @@ class Postponed(list[float]):
 
 def chosen_design(name: str, parameters: Parameters) -> Design | Postponed:
     """`name` is the block's family. A block that offers them all has a parameter to choose one."""
-    family = "from_spec" if name == "derivative" else name
+    family = name
     if "family" in parameters:
         family = str(parameters["family"])
         parameters = {key.removeprefix(f"{family}_"): parameters[key] for key in parameters}
     if family == "custom":
-        return _custom(parameters)
-    if family not in FAMILIES:
+        return as_design(parameters["taps"], parameters["delay"], parameters["derivative"])
+    if family == "from_data":
+        return _from_file(**arguments_for(from_file, parameters))
+    if family not in _FUNCTIONS:
         raise ValueError(f"{family!r} is no family of designs; use {', '.join(FAMILIES)}")
-    arguments = arguments_for(FAMILIES[family], parameters)
+    arguments = arguments_for(_FUNCTIONS[family], parameters)
     if "passband" in arguments:
         arguments["passband"] = in_hertz(arguments["passband"], arguments["samp_rate"])
     if not all(isinstance(value, Hashable) for value in arguments.values()):
@@ -58,19 +66,19 @@ def arguments_for(function: Callable[..., Any], parameters: Parameters) -> dict[
     return {name: parameters[name] for name in names if name in parameters}
 
 
-def _custom(parameters: Parameters) -> Design | Postponed:
-    taps, delay = parameters["taps"], parameters["delay"]
-    if isinstance(taps, Design) and delay is None:
-        return taps
-    values, delay = taps_and_delay(taps, delay)
-    return Design(values, delay=check_fir_taps(values, delay), derivative=parameters["derivative"])
+def _from_file(path: str, sample_type: str, derivative: int) -> Postponed:
+    """As in File Source, the file need not exist yet. Its design takes a quarter of a second."""
+    if Path(path).is_file():
+        read_measurement(path, sample_type)
+    shortest = (derivative_order(derivative) + 1) | 1
+    return Postponed(shortest, None, partial(from_file, path, sample_type, derivative))
 
 
 @lru_cache(maxsize=64, typed=True)  # GRC checks every block again after every edit
 def _design(family: str, **arguments: Any) -> Design | Postponed:
-    every = inspect.signature(FAMILIES[family]).bind(**arguments)
+    every = inspect.signature(_FUNCTIONS[family]).bind(**arguments)
     every.apply_defaults()
-    make = partial(FAMILIES[family], **every.arguments)
+    make = partial(_FUNCTIONS[family], **every.arguments)
     if length := length_if_slow(family, every.arguments):
         return Postponed(length, arguments.get("delay"), make)
     return make()

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._native import check_fir_taps, warn_of_aliasing
-from ..blocks.arguments import Taps, taps_and_delay
+from .._native import check_fir_taps, check_period, sums_to_zero, warn_of_aliasing
+from ..blocks.arguments import Taps, period_or_none, taps_and_delay
 from ..common.arrays import Samples
 from .stream import StreamBlock
 
@@ -14,7 +14,8 @@ from .stream import StreamBlock
 class Fir(StreamBlock):
     """Convolves with a Design, antisymmetric taps, or any taps and their delay.
 
-    The optional second output is the aligned input.
+    The optional second output is the aligned input. `period` is for an input that wraps round, and
+    a `start` of "first" takes the input to have always been its first sample.
     """
 
     input_type: type
@@ -22,9 +23,23 @@ class Fir(StreamBlock):
     command_names = ("taps", "delay", "gain")
 
     def __init__(
-        self, taps: Taps, gain: float = 1.0, decimation: int = 1, delay: float | None = None
+        self,
+        taps: Taps,
+        gain: float = 1.0,
+        decimation: int = 1,
+        delay: float | None = None,
+        period: float | None = None,
+        start: str = "zeros",
     ) -> None:
-        super().__init__(self.input_type, self.output_type, aligned=True, decimation=decimation)
+        super().__init__(
+            self.input_type, self.output_type, aligned=True, decimation=decimation, start=start
+        )
+        self._period = period_or_none(period)
+        if period and self.input_type != np.float32:
+            raise ValueError(
+                f"period is {period:g}, but complex samples do not wrap; for their phase, use "
+                "fm_demod_cf"
+            )
         self.set_taps(taps, delay)
         self.set_gain(gain)
 
@@ -38,9 +53,20 @@ class Fir(StreamBlock):
 
     def check_taps(self, taps: list[float]) -> None:
         check_fir_taps(taps, self._proposed_delay)
+        if self._period:
+            check_period(self._period, taps)
 
     def filter(self, window: Samples) -> Samples:
-        return np.convolve(window, self._taps, "valid")
+        if not sums_to_zero(self._taps.tolist()):
+            return np.convolve(window, self._taps, "valid")
+        steps = np.diff(window.astype(np.promote_types(window.dtype, float)))
+        if self._period:
+            steps -= self._period * np.rint(steps / self._period)
+        return self.smooth(steps)
+
+    def smooth(self, steps: Samples) -> Samples:
+        """Taps that sum to zero are a first difference, and then their running sum."""
+        return np.convolve(steps, np.cumsum(self._taps)[:-1], "valid")
 
     def _change_taps(self, change: Any) -> None:
         if change.taps is not None or change.delay is not None:

@@ -42,10 +42,8 @@ class fm_demod_cf(Fir):
         return self._from_phase(x) if self._method == "phase" else self._from_iq(x)
 
     def _from_phase(self, x: Samples) -> Samples:
-        # The taps applied to the phase equal their running sum applied to its steps, so nothing
-        # has to be unwrapped. Adding 0 clears the negative zeros of silence, whose angle is pi.
-        steps = np.angle(x[1:] * np.conj(x[:-1]) + 0j)
-        return np.convolve(steps, np.cumsum(self._taps)[:-1], "valid")
+        # Adding 0 clears the negative zeros of silence, whose angle is pi.
+        return self.smooth(np.angle(x[1:] * np.conj(x[:-1]) + 0j))
 
     def _from_iq(self, x: Samples) -> Samples:
         derivative = super().filter(x)

@@ -22,8 +22,10 @@ class Iir(StreamBlock):
     _state: Samples
     command_names = ("taps", "feedback_taps", "gain")
 
-    def __init__(self, taps: Taps, feedback_taps: Taps | None = None, gain: float = 1.0) -> None:
-        super().__init__(self.sample_type, self.sample_type, aligned=False)
+    def __init__(
+        self, taps: Taps, feedback_taps: Taps | None = None, gain: float = 1.0, start: str = "zeros"
+    ) -> None:
+        super().__init__(self.sample_type, self.sample_type, aligned=False, start=start)
         self._feedback_taps: list[float] = []
         self.set_taps(*complete_iir_taps(taps, feedback_taps))
         self.set_gain(gain)
@@ -58,10 +60,9 @@ class Iir(StreamBlock):
             with np.errstate(all="ignore"):
                 self.filter(self._history)
 
-    def begin_stream(self) -> None:
-        with self._settings:
-            super().begin_stream()
-            self._settle()
+    def fill_history(self, value: complex) -> None:
+        super().fill_history(value)
+        self._settle()
 
     def _change_taps(self, change: Any) -> None:
         if change.taps is not None or change.feedback_taps is not None:

@@ -9,19 +9,32 @@ import pmt
 from gnuradio import gr
 from numpy.typing import DTypeLike
 
-from .._native import check_aligned_length, check_gain, max_taps, read_command, tag_delay
+from .._native import (
+    check_aligned_length,
+    check_gain,
+    max_taps,
+    read_command,
+    starts_from_first,
+    tag_delay,
+)
 from ..blocks.arguments import Taps, whole_decimation
 from ..blocks.python_block import PythonBlock
 from ..common.arrays import Samples
 
 
 class StreamBlock(PythonBlock):
-    """Filters from zero history. A subclass gives `filter` and `set_taps`."""
+    """Keeps the input's history. A subclass gives `filter` and `set_taps`."""
 
     command_names: tuple[str, ...] = ("taps", "gain")
 
     def __init__(
-        self, input_type: DTypeLike, output_type: DTypeLike, *, aligned: bool, decimation: int = 1
+        self,
+        input_type: DTypeLike,
+        output_type: DTypeLike,
+        *,
+        aligned: bool,
+        decimation: int = 1,
+        start: str,
     ) -> None:
         optional_outputs = [input_type] if aligned else []
         super().__init__(type(self).__name__, [input_type], [output_type], optional_outputs)
@@ -36,6 +49,7 @@ class StreamBlock(PythonBlock):
         # Enough for the longest filter, so that new taps are right from their first output.
         self._history = np.zeros(max_taps - 1, input_type)
         self._decimation = whole_decimation(decimation)
+        self._starts_from_first, self._has_input = starts_from_first(start), False
         self._skip = 0  # inputs before the next one that gives an output
         self._tags = tag_delay(self._decimation)
         if self._decimation > 1:
@@ -78,10 +92,13 @@ class StreamBlock(PythonBlock):
         return True
 
     def begin_stream(self) -> None:
-        self._history = np.zeros_like(self._history)
-        self._skip = 0
+        self._has_input, self._skip = False, 0
         self._tags.clear()
         self._tags.look_upstream(self.gateway)
+
+    def fill_history(self, value: complex) -> None:
+        """As if the input had always been this."""
+        self._history = np.full_like(self._history, value)
 
     def share_out(self, available: int, room: int) -> int:
         return min(available, self._skip + room * self._decimation)
@@ -91,6 +108,9 @@ class StreamBlock(PythonBlock):
         kept = slice(self._skip, count, self._decimation)
         made = len(range(count)[kept])
         with self._settings, np.errstate(all="ignore"):
+            if not self._has_input:
+                self.fill_history(input_items[0][0] if self._starts_from_first else 0)
+                self._has_input = True
             stream = np.concatenate([self._history, input_items[0]])
             window = stream[-(count + len(self._taps) - 1) :]
             output_items[0][:made] = self._gain * self.filter(window)[kept]

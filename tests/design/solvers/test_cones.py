@@ -13,7 +13,7 @@ def by_cvxopt(linear, squared, bounds, *unused):
     problem = matrix.T @ matrix, linear - matrix.T @ target, -maps.reshape(-1, len(linear))
     problem = [cvxopt.matrix(each) for each in (*problem, shifts.ravel())]
     sizes = {"l": 0, "q": [3] * len(maps), "s": []}
-    options = {"show_progress": False, "reltol": 1e-5, "abstol": 1e-10}
+    options = {"show_progress": False, "reltol": 1e-5, "abstol": 1e-11}
     solution = cvxopt.solvers.coneqp(*problem, sizes, options=options)
     assert solution["status"] == "optimal"
     return np.ravel(solution["x"])
@@ -28,10 +28,18 @@ def by_cvxopt(linear, squared, bounds, *unused):
         (design.least_squares, {"length": 15, "passband": 0.3, "delay": 2}),
     ],
 )
-def test_designs_are_as_good_as_with_cvxopt(monkeypatch, family, arguments):
-    ours = family(**arguments)
-    monkeypatch.setattr(cones, "minimise", by_cvxopt)
-    assert ours.peak_error == pytest.approx(family(**arguments).peak_error, rel=0.02)
+def test_the_cost_is_as_low_as_cvxopts(monkeypatch, family, arguments):
+    costs, ours = [], cones.minimise
+
+    def by_both(linear, squared, *rest):
+        for solve in by_cvxopt, ours:
+            x = solve(linear, squared, *rest)
+            costs.append(linear @ x + np.sum((squared[0] @ x - squared[1]) ** 2) / 2)
+        return x
+
+    monkeypatch.setattr(cones, "minimise", by_both)
+    family(**arguments)
+    assert 0.8 * costs[0] < costs[1] < 1.002 * costs[0]  # on squares, CVXOPT can stop higher
 
 
 @pytest.mark.parametrize("family", [design.equiripple, design.least_squares])

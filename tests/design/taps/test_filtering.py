@@ -2,6 +2,7 @@
 """`Design.apply`, and the derivative matched filter."""
 
 import math
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -67,10 +68,85 @@ def test_a_recursive_delay_is_said(chosen):
         np.testing.assert_allclose(chosen.apply(1000 + 2 * np.arange(50)), 2, rtol=1e-3)
 
 
-def test_a_gap_in_the_data_stays_local():
-    x = np.arange(100.0)
-    x[50] = np.nan
-    assert np.flatnonzero(np.isnan(design.lyons(5).apply(x))).tolist() == [48, 49, 50, 51, 52]
+ANY = [
+    design.central_difference(3),
+    design.savitzky_golay(21, 3),
+    design.savitzky_golay(11, 3, 2, delay=2),
+    design.windowed(41, 0.2, derivative=2),
+    design.windowed(701, 0.02),
+    design.savitzky_golay(601, 4, 2),
+]
+
+
+@pytest.mark.parametrize("chosen", ANY, ids=repr)
+@pytest.mark.parametrize("masks", [False, True])
+def test_the_edges_of_a_gap_are_ends(chosen, masks):
+    rng = np.random.default_rng(len(chosen.taps))
+    x, is_gap = np.cumsum(rng.normal(size=100_000)), np.zeros(100_000, bool)
+    for start in [0, 500, 510, 32_760, 99_999, *rng.integers(0, 100_000, 60)]:
+        is_gap[start : start + rng.integers(1, 10)] = True
+    expected = np.full(len(x), np.nan)
+    for run in np.ma.clump_unmasked(np.ma.array(x, mask=is_gap)):
+        if run.stop - run.start > chosen.derivative:
+            expected[run] = chosen.apply(x[run].copy())
+    x[is_gap] = 99_999 if masks else np.nan
+    result = chosen.apply(np.ma.array(x, mask=is_gap) if masks else x)
+    assert np.ma.isMaskedArray(result) == masks
+    assert not masks or np.array_equal(result.mask, np.isnan(expected))
+    np.testing.assert_allclose(np.ma.filled(result, np.nan), expected, atol=1e-9)
+
+
+def test_a_gap_keeps_its_size_and_a_ramp_its_slope():
+    x = 3.0 * np.arange(100)
+    x[40:49], x[70] = np.nan, np.inf
+    with pytest.warns(DesignWarning, match="recursive"):
+        recursive = design.al_alaoui().apply(x)
+    for result in design.lyons(7).apply(x), recursive:
+        np.testing.assert_allclose(result, np.where(np.isfinite(x), 3, np.nan))
+
+
+@pytest.mark.parametrize("length", [5, 101, 601])
+@pytest.mark.parametrize("dtype", ["f8", "f4", ">f8", "i2", "u8", "c8", "c16", "g"])
+def test_any_axis_strides_and_type_give_scipys_result(length, dtype):
+    whole = 50 * np.abs(noise(3 * 1400 * 60, np.float32)).reshape(3, 1400, 60)
+    whole = (whole + 1j * whole[::-1] if dtype[0] == "c" else whole).astype(dtype)
+    for x, axis in (
+        (whole, 1),
+        (whole[::-1, ::-2, ::7], -2),
+        (whole.T[5], 0),
+        (whole.ravel()[::3], 0),
+    ):
+        result = design.savitzky_golay(length).apply(x, 10, axis)
+        real, imag = (
+            savgol_filter(each.astype(float), length, 2, 1, 0.1, axis) for each in (x.real, x.imag)
+        )
+        np.testing.assert_allclose(result, real + 1j * imag, atol=1e-7)
+        assert result.dtype == np.result_type(x, float)
+
+
+@pytest.mark.parametrize("chosen", ANY, ids=repr)
+def test_a_constant_gives_zero_and_a_wrap_changes_nothing(chosen):
+    assert not chosen.apply(np.full(5000, 1e9 / 3)).any()
+    counts = np.cumsum(np.random.default_rng(0).integers(-9000, 30_000, 70_000))
+    wrapped = chosen.apply(counts.astype(np.uint16), period=65536)
+    np.testing.assert_allclose(wrapped, chosen.apply(counts), atol=1e-5)
+
+
+@pytest.mark.parametrize("chosen", [ANY[0], ANY[1], ANY[4]], ids=repr)
+@pytest.mark.parametrize("kind", ["doubles", "floats", "columns", "gaps"])
+def test_it_takes_little_more_memory_than_its_result(chosen, kind):
+    x = noise(4_000_000).astype(np.float32 if kind == "floats" else float)
+    x[::5000] = np.nan if kind == "gaps" else 0
+    tracemalloc.start()
+    result = chosen.apply(x.reshape(2000, 2000) if kind == "columns" else x, axis=0)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 1.25 * result.nbytes
+
+
+def test_uneven_times_are_sent_elsewhere():
+    with pytest.raises(ValueError, match=r"numpy.gradient\(x, times\)"):
+        design.lyons().apply([1, 2, 4], [0, 0.1, 0.3])
 
 
 def test_what_cannot_be_applied_says_why():

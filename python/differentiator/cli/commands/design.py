@@ -9,7 +9,12 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from ...design import FAMILIES, Design
+from ...common.arrays import Samples
+from ...common.messages import Wording, worded
+from ...design import FAMILIES, Design, from_data
+from ...design.families.from_data import records_in
+from ...design.solvers.spectrum import analyse
+from ...recordings.measurements import SAMPLE_TYPES, read_measurement
 from ..formats import exports, plots, reports
 from ..messages import say
 from ..options import frequency
@@ -28,19 +33,34 @@ def add_parser(commands: Any) -> None:
         parser = choices.add_parser(name, aliases=aliases, help=purpose, description=purpose)
         parser.set_defaults(run=run, family=family)
         _add_family_options(parser, family)
-        add_common_options(parser)
-        parser.add_argument(
-            "--format",
-            choices=_FORMATS,
-            help="by default, text, or from -o's suffix. gnuradio is for GRC's Filter Taps Loader",
-        )
-        parser.add_argument(
-            "--bits", type=int, metavar="N", help="make the coefficients whole, in this many bits"
-        )
-        parser.add_argument("--name", help="for a C header: what its symbols start with")
-        parser.add_argument(
-            "-o", "--output", metavar="FILE", help="export to .json, .csv, .h or .coe"
-        )
+        _add_output_options(parser)
+    purpose = (from_data.__doc__ or "").splitlines()[0]
+    parser = choices.add_parser(
+        "from_data", aliases=["from-data"], help=purpose, description=purpose
+    )
+    parser.set_defaults(run=run_from_data)
+    parser.add_argument("file", help="what a File Sink wrote, or a WAV or .npy file")
+    parser.add_argument("--derivative", type=_value, default=1, help="Its order, from 1 to 4.")
+    parser.add_argument(
+        "--type",
+        choices=SAMPLE_TYPES,
+        help="The File Sink's type. By default float, or complex for a name such as .cf32.",
+    )
+    _add_output_options(parser)
+
+
+def _add_output_options(parser: argparse.ArgumentParser) -> None:
+    add_common_options(parser)
+    parser.add_argument(
+        "--format",
+        choices=_FORMATS,
+        help="by default, text, or from -o's suffix. gnuradio is for GRC's Filter Taps Loader",
+    )
+    parser.add_argument(
+        "--bits", type=int, metavar="N", help="make the coefficients whole, in this many bits"
+    )
+    parser.add_argument("--name", help="for a C header: what its symbols start with")
+    parser.add_argument("-o", "--output", metavar="FILE", help="export to .json, .csv, .h or .coe")
 
 
 def add_common_options(parser: argparse.ArgumentParser) -> None:
@@ -54,16 +74,38 @@ def add_common_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--plot", metavar="FILE", help="draw the taps, the gain and the error")
 
 
-def draw(options: argparse.Namespace, designs: list[Design]) -> None:
+def draw(options: argparse.Namespace, designs: list[Design], data: Samples | None = None) -> None:
     if options.plot:
         plots.check_name(options.plot)
-        with replacing(options.plot) as path:
-            plots.designs(path, designs, options.samp_rate)
+        with replacing(options.plot, _inputs(options)) as path:
+            if data is None:
+                plots.designs(path, designs, options.samp_rate)
+            else:
+                plots.design_from_data(
+                    path, designs[0], analyse(records_in(data)), options.samp_rate
+                )
 
 
 def run(options: argparse.Namespace) -> None:
     names = inspect.signature(options.family).parameters
-    design = options.family(**{name: getattr(options, name) for name in names})
+    _give(options.family(**{name: getattr(options, name) for name in names}), options)
+
+
+def run_from_data(options: argparse.Namespace) -> None:
+    try:
+        samples, samp_rate = read_measurement(options.file, options.type)
+    except ValueError as error:
+        raise ValueError(worded(error, Wording({"sample_type": "--type"}, "{} {}"))) from error
+    if samp_rate and options.samp_rate == 1:
+        options.samp_rate = samp_rate
+    _give(from_data(samples, options.derivative), options, samples)
+
+
+def _inputs(options: argparse.Namespace) -> list[Path]:
+    return [Path(options.file)] if "file" in options else []
+
+
+def _give(design: Design, options: argparse.Namespace, data: Samples | None = None) -> None:
     if options.bits is not None:
         design = design.quantise(options.bits)
     kind = options.format or "text"
@@ -77,8 +119,8 @@ def run(options: argparse.Namespace) -> None:
     text = _as_text(design, kind, options)
     with ExitStack() as files:
         if options.output:
-            files.enter_context(replacing(options.output)).write_text(text)
-        draw(options, [design])
+            files.enter_context(replacing(options.output, _inputs(options))).write_text(text)
+        draw(options, [design], data)
     print(reports.summary(design, options.samp_rate) if options.output else text, end="")
     if kind == "csv" and design.is_fir:
         say(

@@ -25,7 +25,7 @@ from ..formats import plots
 from ..options import add_recording_options, add_tuning_options, frequency, offset_of, open_source
 from ..output import check_distinct, replacing
 from ..running import run_to_end
-from ..sinks import Envelope, Spectrum, Writer, standard_output, wav_writer
+from ..sinks import Envelope, SpectrumSink, Writer, standard_output, wav_writer
 
 # Each receiver argument: its flag, and the modes that take it.
 _TUNING = {
@@ -121,7 +121,7 @@ def run(options: argparse.Namespace) -> int:
             sinks.append(output.receiver.block)
         if options.plot:
             picture = _open_picture(files, source, options)
-            spectrum, envelope = Spectrum(), Envelope()
+            spectrum, envelope = SpectrumSink(), Envelope()
             top.connect(source, spectrum)
             top.connect(track.ports[0], blocks.multiply_const_ff(track.hertz), envelope)
             sinks += [spectrum, envelope]

@@ -36,6 +36,8 @@ def as_json(design: Design, samp_rate: float) -> str:
         "stopband": design.stopband and design.stopband * samp_rate,
         "peak_error": design.peak_error,
         "attenuation_db": design.attenuation_db,
+        "snr_db": design.snr_db,
+        "noise_rms": design.noise_rms,
     }
     return json.dumps(fields, indent=2) + "\n"
 

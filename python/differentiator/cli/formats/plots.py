@@ -9,8 +9,9 @@ import numpy as np
 
 from ...blocks import plotting
 from ...design import Design
+from ...design.solvers.spectrum import Spectrum
 from ...recordings import Recording
-from ..sinks import Envelope, Spectrum
+from ..sinks import Envelope, SpectrumSink
 
 _KINDS = (".png", ".svg", ".pdf", ".jpg")
 
@@ -32,11 +33,34 @@ def designs(path: Path, chosen: Sequence[Design], samp_rate: float) -> None:
     figure.savefig(path)
 
 
+def design_from_data(path: Path, chosen: Design, spectrum: Spectrum, samp_rate: float) -> None:
+    """The data's spectrum and noise floor, over the response that was chosen for them."""
+    figure, (above, below) = _figure(2, height=7)
+    freqs = spectrum.freqs[1:] * samp_rate
+    above.semilogx(freqs, 10 * np.log10(spectrum.density[1:] + 1e-40), lw=0.8, label="data")
+    above.axhline(10 * np.log10(spectrum.floor + 1e-40), color="C3", ls="--", label="noise floor")
+    above.set(title="Spectrum", ylabel="Density (dB; white noise of rms 1 is 0)")
+    ideal = 20 * chosen.derivative * np.log10(2 * np.pi * freqs / samp_rate)
+    gains = 20 * np.log10(np.abs(chosen.response(freqs, samp_rate)) + 1e-30)
+    below.semilogx(freqs, ideal, "k:", label="ideal")
+    below.semilogx(freqs, gains, lw=0.8, label=plotting.literal(chosen.name))
+    unit = "cycles per sample" if samp_rate == 1 else "Hz"
+    below.set(title="Response", xlabel=f"Frequency ({unit})", ylabel="Gain (dB)")
+    below.set_ylim(gains.max() - 80, gains.max() + 20)
+    for axes in above, below:
+        axes.axvspan(
+            0, (chosen.passband or 0) * samp_rate, color="C2", alpha=0.1, label="band kept"
+        )
+        axes.set_xlim(freqs[0], freqs[-1])
+        axes.legend(fontsize="small")
+    figure.savefig(path)
+
+
 def reception(
     path: Path,
     recording: Recording,
     offset: float,
-    spectrum: Spectrum,
+    spectrum: SpectrumSink,
     track: Envelope,
     rate: float,
 ) -> None:

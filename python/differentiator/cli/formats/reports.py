@@ -27,7 +27,14 @@ def summary(design: Design, samp_rate: float) -> str:
         )
     if design.passband is not None and design.peak_error is not None:
         edge = _frequency(design.passband * samp_rate, samp_rate)
-        rows["peak error"] = f"{100 * design.peak_error:.3g}% up to {edge} {unit}"
+        if design.noise_rms is None:
+            rows["peak error"] = f"{100 * design.peak_error:.3g}% up to {edge} {unit}"
+        else:
+            rows["noise found"] = f"{design.noise_rms:.3g} rms"
+            rows["band kept"] = f"{edge} {unit}, where the gain is 3 dB under the ideal's"
+        if design.snr_db is not None:
+            error = design.noise_error(design.snr_db, design.passband)
+            rows["error from noise"] = f"{100 * error:.3g}% rms, at an SNR of {design.snr_db:g} dB"
     if design.stopband is not None and design.attenuation_db is not None:
         edge = _frequency(design.stopband * samp_rate, samp_rate)
         rows["attenuation"] = f"{design.attenuation_db:.1f} dB in the stopband, from {edge} {unit}"
@@ -68,7 +75,7 @@ def usable_bands(design: Design, samp_rate: float) -> dict[str, float]:
 
 
 def _frequency(value: float, samp_rate: float) -> str:
-    return f"{value:.4f}" if samp_rate == 1 else f"{value:.6g}"
+    return f"{value:.4f}" if samp_rate == 1 and not 0 < value < 1e-3 else f"{value:.6g}"
 
 
 def _numbers(values: Floats, style: str = "") -> str:

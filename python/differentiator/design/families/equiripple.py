@@ -2,8 +2,9 @@
 """The design with the least peak error."""
 
 from ..core import Design
+from ..quality import judged
 from ..solvers.remez import least_peak
-from .optimal import check_purpose, checked_objective
+from .optimal import checked_objective, way_out
 
 
 def equiripple(
@@ -36,5 +37,4 @@ def equiripple(
         length, passband, stopband, samp_rate, stopband_weight, relative, derivative, delay
     )
     chosen = objective.design("equiripple", least_peak(objective))
-    check_purpose(chosen, objective, least_peak)
-    return chosen
+    return judged(chosen, lambda: way_out(objective, least_peak))

@@ -11,6 +11,7 @@ from ...common.checks import whole_number
 from ...common.messages import Setting, refusal
 from ..core import Design, label
 from ..limits import band_edge, filter_length
+from ..quality import judged
 from ..taps.antisymmetric import amplitude, sample_frequencies, through_samples, unfold
 
 _MOST_FREE_SAMPLES = 16
@@ -71,7 +72,8 @@ def frequency_sampling(
     source = " (published)" if published else ""
     taps = unfold(length, through_samples(length, samples))
     name = label(f"frequency sampling{source}", length)
-    return Design(taps, name=name, passband=edge / (2 * np.pi))
+    chosen = Design(taps, name=name, passband=edge / (2 * np.pi))
+    return judged(chosen, "use more taps, a narrower passband, or equiripple")
 
 
 def _table_row(length: int, edge: float, samp_rate: float) -> list[float]:

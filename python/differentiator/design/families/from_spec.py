@@ -9,6 +9,7 @@ from ...common.checks import positive
 from ...common.messages import Joined, Message, Setting, refusal
 from ..core import Design
 from ..limits import MAX_LENGTH, band_edges, derivative_order, reference_gain
+from ..solvers.noise import noise_floor
 from ..solvers.objective import Objective
 from ..solvers.specification import Specification
 from ..warning import DesignWarning
@@ -17,6 +18,13 @@ from ..warning import DesignWarning
 _SMALLEST_ERROR, _MOST_ATTENUATION_DB = 1e-10, 180.0
 _SURELY_TOO_LONG = 1.1 * MAX_LENGTH  # an estimate of a long filter is within a tenth
 _WORTH_DECIMATING = 500  # taps
+_MOST_SNR_DB = 400  # either way; a double has 320
+_ROOM = 1.25  # above the least error, for an error that a filter of a sensible length reaches
+_DECIMATED_BAND = 0.1  # in radians per sample, where that length is about a hundred taps
+
+
+class TooNoisy(ValueError):
+    """The specification could be met, but for the noise."""
 
 
 def from_spec(
@@ -28,6 +36,7 @@ def from_spec(
     samp_rate: float = 1.0,
     derivative: int = 1,
     max_delay: float | None = None,
+    snr_db: float | None = None,
 ) -> Design:
     """The shortest equiripple design that meets a specification, checked on a dense grid.
 
@@ -40,6 +49,8 @@ def from_spec(
         samp_rate: The sample rate, if the bands are in Hz.
         derivative: Its order, from 1 to 4.
         max_delay: In samples. If linear phase cannot meet it, the design gives that up.
+        snr_db: Count noise in the error too, for a tone at the passband's edge that is this far
+            above white noise. The two add as the root of the sum of their squares.
 
     >>> len(from_spec(passband=0.1, max_error=0.01).taps)
     5
@@ -53,12 +64,17 @@ def from_spec(
         samp_rate,
         derivative,
         max_delay,
+        snr_db,
     )
     chosen = request.linear_phase()
     if chosen is None and not request.limits_delay:
         raise _too_long(request, samp_rate)
     if (chosen := chosen or request.low_delay()) is None:
         raise _too_little_delay(request)
+    if snr_db is not None:
+        chosen = request.with_noise(chosen)
+        if request.total_error(chosen) > max_error:
+            raise _too_noisy(request, chosen)
     _advise_decimating(chosen)
     return chosen
 
@@ -72,6 +88,7 @@ def checked_specification(
     samp_rate: float,
     derivative: int,
     max_delay: float | None,
+    snr_db: float | None,
 ) -> Specification:
     """Checks the arguments of `from_spec`, and refuses at once what is far too hard."""
     passed, stopped = band_edges(passband, stopband, samp_rate)
@@ -84,6 +101,8 @@ def checked_specification(
         )
     if max_delay is not None and not (isinstance(max_delay, Real) and max_delay >= 0):
         raise refusal("{max_delay} is {!r}; give a number of samples, 0 or more", max_delay)
+    if snr_db is not None and not (isinstance(snr_db, Real) and abs(snr_db) <= _MOST_SNR_DB):
+        raise refusal("{snr_db} is {!r}; give it in dB, such as 74 for a 12-bit converter", snr_db)
     lengths = [5] if integer_delay else [5, 6]
     if passed == math.pi:
         lengths = [length for length in lengths if (length - order) % 2]
@@ -100,9 +119,11 @@ def checked_specification(
     weight = max_error / stopband_gain
     objectives = (Objective(each, passed, stopped, weight, True, order) for each in lengths)
     most_delay = MAX_LENGTH if max_delay is None else min(max_delay, MAX_LENGTH)
-    request = Specification(tuple(objectives), max_error, most_delay)
+    request = Specification(tuple(objectives), max_error, most_delay, snr_db)
     if request.most_delay < 0:
         raise refusal("{max_delay} is {:g}, but the full band needs 0.5", max_delay)
+    if noise_floor(request.objectives[0], request.noise) > max_error:
+        raise _too_noisy(request, None)
     if request.estimated_length > _SURELY_TOO_LONG and not request.limits_delay:
         raise _too_long(request, samp_rate)
     return request
@@ -117,6 +138,38 @@ def _advise_decimating(chosen: Design) -> None:
             DesignWarning,
             stacklevel=3,
         )
+
+
+def _too_noisy(request: Specification, best: Design | None) -> ValueError:
+    """`best` is the best design that was found, or None if the noise in the band is too much."""
+    objective, snr_db = request.objectives[0], request.snr_db or 0
+    least = request.total_error(best) if best else noise_floor(objective, request.noise)
+    ways_out = [Message("set {max_error} to {:.2g}", _ROOM * least)] if _ROOM * least < 1 else []
+    if best is None:
+        needed = snr_db + 20 * math.log10(
+            _ROOM * least / math.sqrt(1 - least**2 + 1e-15) / request.max_error
+        )
+        ways_out.append(
+            Message("narrow the {passband}, or raise {snr_db} to {:.0f}", math.ceil(needed))
+        )
+        reason = "the noise inside the band alone gives that, so decimating would not help"
+    elif request.limits_delay:
+        ways_out.append(Message("raise {max_delay}"))
+        reason = "no filter with so little delay does better"
+    else:
+        if (step := int(_DECIMATED_BAND / (objective.stopband or objective.passband))) > 1:
+            ways_out.insert(0, Message("low-pass filter and decimate by {} first", step))
+        reason = f"{len(best.taps)} taps do no better"
+    return TooNoisy(
+        Message(
+            "{max_error} is {:g}, but noise {:.0f} dB down gives an error of {:.3g}: {}; {}",
+            request.max_error,
+            snr_db,
+            least,
+            reason,
+            Joined(", or ", *ways_out),
+        )
+    )
 
 
 def _too_little_delay(request: Specification) -> ValueError:

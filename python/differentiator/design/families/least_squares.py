@@ -2,8 +2,9 @@
 """The design with the least integrated squared error."""
 
 from ..core import Design
+from ..quality import judged
 from ..solvers.least_squares import least_squared
-from .optimal import check_purpose, checked_objective
+from .optimal import checked_objective, way_out
 
 
 def least_squares(
@@ -36,5 +37,4 @@ def least_squares(
         length, passband, stopband, samp_rate, stopband_weight, relative, derivative, delay
     )
     chosen = objective.design("least squares", least_squared(objective))
-    check_purpose(chosen, objective, least_squared)
-    return chosen
+    return judged(chosen, lambda: way_out(objective, least_squared))

@@ -7,6 +7,7 @@ from scipy import linalg
 
 from ..core import Design, label
 from ..limits import MAX_LENGTH
+from ..quality import faults_on_pulse, judged
 
 # Frequencies at which the pulse is this far down, in power, count as much as noise does.
 _NOISE_FLOOR = 1e-4
@@ -41,4 +42,6 @@ def matched(pulse: ArrayLike) -> Design:
     taps -= at_dc * taps.sum() / at_dc.sum()
     if np.allclose(shape, shape[::-1], 0, 1e-6 * np.abs(shape).max()):
         taps = (taps - taps[::-1]) / 2
-    return Design(taps, name=label("derivative matched filter", length))
+    chosen = Design(taps, name=label("derivative matched filter", length))
+    way_out = "the pulse ends abruptly, so give it with some zeros at each end, to both filters"
+    return judged(chosen, way_out, faults_on_pulse(chosen, shape.astype(float)))

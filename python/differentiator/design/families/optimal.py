@@ -2,18 +2,15 @@
 """What the equiripple and least-squares families share: their checks, and their advice."""
 
 import math
-import warnings
 from collections.abc import Callable
 from dataclasses import replace
 
 from ...common.arrays import Floats
 from ...common.checks import positive
 from ...common.messages import refusal
-from ..core import Design
 from ..limits import MAX_LENGTH, MAX_LOW_DELAY_LENGTH, band_edges, chosen_delay, filter_length
 from ..solvers.length_search import estimate
 from ..solvers.objective import Objective
-from ..warning import LEAST_ATTENUATION_DB, MOST_ERROR, DesignWarning
 
 # The advice names the length that reaches these.
 _GOOD_ERROR, _GOOD_ATTENUATION_DB = 0.01, 20.0
@@ -65,21 +62,9 @@ def checked_objective(
     return Objective(length, passed, stopped, weight, relative, int(derivative), lag_or_none)
 
 
-def check_purpose(
-    chosen: Design, objective: Objective, solve: Callable[[Objective], Floats]
-) -> None:
-    error, attenuation = chosen.peak_error or 0, chosen.attenuation_db
-    faults = []
-    if error > MOST_ERROR:
-        faults.append(f"has {error:.0%} error in its passband")
-    if attenuation is not None and attenuation < LEAST_ATTENUATION_DB:
-        faults.append(f"attenuates its stopband by only {attenuation:.0f} dB")
-    if faults:
-        text = f"'{chosen.name}' {', and '.join(faults)}; {_way_out(objective, solve)}"
-        warnings.warn(text, DesignWarning, stacklevel=3)
+def way_out(objective: Objective, solve: Callable[[Objective], Floats]) -> str:
+    """Says what would give a good design, where this objective did not."""
 
-
-def _way_out(objective: Objective, solve: Callable[[Objective], Floats]) -> str:
     def excess(tried: Objective) -> float:
         result = tried.design("", solve(tried))
         attenuation = math.inf if result.attenuation_db is None else result.attenuation_db

@@ -10,6 +10,7 @@ from ...common.arrays import Floats
 from ...common.checks import whole_number
 from ...common.messages import refusal
 from ..core import Design
+from ..quality import judged
 
 Criterion = Literal["dense", "paper"]
 
@@ -55,13 +56,14 @@ def recursive(sections: int = 1, published: bool = False, criterion: Criterion =
         zeros, poles, scale = _optimise(sections, criterion)
     source = " (published)" if published else ""
     size = "1 section" if sections == 1 else f"{sections} sections"
-    return Design(
+    chosen = Design(
         np.pi * scale * np.poly(zeros).real,
         np.poly(poles),
         delay=_DELAY,
         passband=0.5,
         name=f"recursive{source}, {size}",
     )
+    return judged(chosen, "use the design that is fitted on a dense grid")
 
 
 def al_alaoui() -> Design:

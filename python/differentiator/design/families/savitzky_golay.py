@@ -6,6 +6,7 @@ import numpy as np
 from ...common.checks import whole_number
 from ..core import Design, label
 from ..limits import chosen_delay, filter_length
+from ..quality import judged
 from ..taps.polynomials import fit_weights
 
 _HIGHEST_ORDER = 32
@@ -32,4 +33,5 @@ def savitzky_golay(
     if 2 * delay == length - 1:
         taps = (taps + (-1) ** derivative * np.flip(taps)) / 2
     name = label(f"Savitzky-Golay (order {order})", length, derivative, delay)
-    return Design(taps, delay=delay, name=name, derivative=derivative, polynomial_order=order)
+    chosen = Design(taps, delay=delay, name=name, derivative=derivative, polynomial_order=order)
+    return judged(chosen, "use a lower order, more taps, or a delay nearer the middle")

@@ -9,6 +9,7 @@ import numpy as np
 from ...common.messages import refusal
 from ..core import Design, label
 from ..limits import chosen_delay, filter_length
+from ..quality import judged
 from ..taps.antisymmetric import offsets, unfold
 
 # R. Lyons, "A New Contender in the Digital Differentiator Race" (2015), from the centre outwards.
@@ -68,9 +69,10 @@ def finite_difference(length: int = 3, derivative: int = 1, delay: float | None 
         return first_difference()
     if delay is None and (length % 2 or derivative == 1):
         return central_difference(length, derivative)
-    return _polynomial_stencil(
+    chosen = _polynomial_stencil(
         "finite difference", length, int(derivative), chosen_delay(delay, length)
     )
+    return judged(chosen, "use fewer taps, a delay nearer the middle, or savitzky_golay")
 
 
 def lyons(length: int = 5) -> Design:

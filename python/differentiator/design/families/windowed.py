@@ -2,7 +2,6 @@
 """The ideal response, truncated and windowed."""
 
 import math
-import warnings
 from typing import Any
 
 import numpy as np
@@ -13,9 +12,9 @@ from ...common.arrays import Floats
 from ...common.messages import refusal
 from ..core import Design, label
 from ..limits import MAX_LENGTH, band_edge, filter_length
+from ..quality import judged
 from ..taps.antisymmetric import amplitude, offsets, unfold
 from ..taps.zeros import with_zeros, zero_gain
-from ..warning import MOST_ERROR, DesignWarning
 
 Window = str | tuple[Any, ...]
 
@@ -67,8 +66,17 @@ def windowed(
         passband=served / (2 * np.pi) if edge > lobe else None,
         stopband=(edge + lobe) / (2 * np.pi) if edge + lobe < np.pi else None,
     )
-    _check_purpose(chosen, None if cutoff is None else edge, lobe, samp_rate)
-    return chosen
+    if cutoff is None or (peak := _peak(chosen.taps)) <= edge:
+        return judged(
+            chosen, "use a window that falls to zero, such as blackman, more taps, or equiripple"
+        )
+    hertz, needed = samp_rate / (2 * np.pi), math.ceil(2 * length * lobe / edge) | 1
+    longer = f"use about {needed} taps" if needed <= MAX_LENGTH else "decimate first"
+    return judged(
+        chosen,
+        f"{longer}, or a cutoff above {2 * lobe * hertz:.3g}",
+        [f"is too short for a cutoff of {cutoff:.4g}, and peaks at {peak * hertz:.3g}"],
+    )
 
 
 def _ideal(t: Floats, edge: float, derivative: int) -> Floats:
@@ -81,27 +89,10 @@ def _ideal(t: Floats, edge: float, derivative: int) -> Floats:
     return np.sin(np.outer(t, w)) @ (gains * shares) * edge / (2 * np.pi)
 
 
-def _check_purpose(chosen: Design, edge: float | None, lobe: float, samp_rate: float) -> None:
-    gains = np.abs(np.fft.rfft(chosen.taps, 1 << 17))
-    peak = np.pi * np.argmax(gains) / (len(gains) - 1)
-    at_dc = float(chosen.error(0.0))
-    if edge is not None and peak > edge:
-        hertz, needed = samp_rate / (2 * np.pi), math.ceil(2 * len(chosen.taps) * lobe / edge) | 1
-        way_out = f"use about {needed} taps" if needed <= MAX_LENGTH else "decimate first"
-        warnings.warn(
-            f"'{chosen.name}' is too short for a cutoff of {edge * hertz:.4g}, and peaks at "
-            f"{peak * hertz:.3g}; {way_out}, or a cutoff above {2 * lobe * hertz:.3g}",
-            DesignWarning,
-            stacklevel=3,
-        )
-    elif abs(at_dc) > MOST_ERROR:
-        what = "a slope" if chosen.derivative == 1 else "a gain"
-        warnings.warn(
-            f"'{chosen.name}' has {what} of {1 + at_dc:.3g} at low frequencies, where a ramp needs "
-            "1; use a window that falls to zero, such as blackman, more taps, or equiripple",
-            DesignWarning,
-            stacklevel=3,
-        )
+def _peak(taps: Floats) -> float:
+    """Where the gain is highest, in radians per sample."""
+    gains = np.abs(np.fft.rfft(taps, 1 << 17))
+    return float(np.pi * np.argmax(gains) / (len(gains) - 1))
 
 
 def _taper(window: Window, length: int) -> Floats:

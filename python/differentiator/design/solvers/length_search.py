@@ -14,9 +14,9 @@ Excess = Callable[[Objective], float]
 _MODEL_LENGTH = 100  # solves in milliseconds, and is long enough for length x transition to hold
 
 
-def lengths_like(objective: Objective, longest: int = MAX_LENGTH) -> range:
+def lengths_like(objective: Objective, longest: int = MAX_LENGTH, first: int = 0) -> range:
     """The lengths of its parity, along which the least error can only fall."""
-    shortest = objective.derivative + 1
+    shortest = max(first, objective.derivative + 1)
     return range(shortest + (shortest - objective.length) % 2, longest + 1, 2)
 
 
@@ -49,6 +49,20 @@ def shortest(objective: Objective, excess: Excess, lengths: range, guess: float)
         if len(tried) % 4 == 0 and failed >= 0 and met < len(lengths):
             aim = (failed + met) / 2  # a plateau can stall it
     return lengths[met] if met < len(lengths) else None
+
+
+def bisected(objective: Objective, excess: Excess, lengths: range) -> int | None:
+    """As `shortest`, by doubling and then bisecting, for an error that falls in any way."""
+    failed, met = -1, 0
+    while lengths and excess(replace(objective, length=lengths[met])) > 0:
+        if met == len(lengths) - 1:
+            return None
+        failed, met = met, min(2 * met + 4, len(lengths) - 1)
+    while met - failed > 1:
+        middle = (failed + met) // 2
+        is_enough = excess(replace(objective, length=lengths[middle])) <= 0
+        failed, met = (failed, middle) if is_enough else (middle, met)
+    return lengths[met] if lengths else None
 
 
 def _next_aim(tried: list[tuple[int, float]], usual_fall: float) -> float:

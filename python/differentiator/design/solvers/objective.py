@@ -81,7 +81,7 @@ class Objective:
     def taps(self, half: Floats) -> Floats:
         return with_zeros(unfold(self._antisymmetric_length, half), self.derivative - 1)
 
-    def design(self, family: str, taps: Floats) -> Design:
+    def design(self, family: str, taps: Floats, snr_db: float | None = None) -> Design:
         return Design(
             taps,
             delay=self.lag,
@@ -89,6 +89,7 @@ class Objective:
             derivative=self.derivative,
             passband=self.passband / (2 * math.pi),
             stopband=self.stopband and self.stopband / (2 * math.pi),
+            snr_db=snr_db,
         )
 
     @property

@@ -7,13 +7,15 @@ from functools import cache, cached_property
 
 from ..core import Design
 from ..limits import MAX_LENGTH
-from .length_search import estimate, lengths_like, shortest
+from .length_search import bisected, estimate, lengths_like, shortest
+from .noise import least_total
 from .objective import NEGLIGIBLE, Objective
 from .probing import Probe, checked_peak
 from .remez import least_peak
 
 _WORTH_MODELLING = 500  # taps: below that, a probe of the filter itself is as quick
 _LONGEST_LOW_DELAY = 255  # a search solves a dozen lengths, and each this long takes seconds
+_MOST_RIPPLES = 100  # with noise: more take seconds, and come little nearer to the floor
 _MOST_EXTRA_STEPS = 16  # after the length that the probe's coarse grid gives
 
 # Doubling the length has stopped helping once it gains less than this in the error's logarithm,
@@ -28,6 +30,7 @@ class Specification:
     objectives: tuple[Objective, ...]
     max_error: float
     max_delay: float
+    snr_db: float | None = None
 
     @property
     def limits_delay(self) -> bool:
@@ -83,9 +86,62 @@ class Specification:
         found = shortest(objective, excess, range(first, length + 1), 0.7 * length)
         return designs(replace(objective, length=found or length))
 
+    @property
+    def noise(self) -> float:
+        """The error that taps of unit noise gain would have."""
+        if self.snr_db is None:
+            return 0.0
+        return (
+            10 ** (-self.snr_db / 20) / self.objectives[0].passband ** self.objectives[0].derivative
+        )
+
+    @property
+    def length_for_noise(self) -> float:
+        """No shorter filter has so little noise: Savitzky and Golay's of the lowest order."""
+        order = self.objectives[0].derivative
+        gain = (2 * order + 1) * (math.factorial(2 * order) / math.factorial(order)) ** 2
+        return float((gain * (self.noise / self.max_error) ** 2) ** (1 / (2 * order + 1)))
+
+    def total_error(self, chosen: Design) -> float:
+        from_noise = self.noise * math.sqrt(chosen.noise_gain)
+        return math.hypot(checked_peak(chosen, self.objectives[0]), from_noise)
+
+    def with_noise(self, without: Design) -> Design:
+        """The shortest design that counts the noise too, or failing that the best that was tried.
+
+        `without` is the shortest that does not count it.
+        """
+        if self.total_error(without) <= self.max_error:
+            return without
+        tried: dict[Objective, Design] = {}
+
+        def excess(objective: Objective) -> float:
+            taps = least_total(objective, self.noise, self.max_error)
+            tried[objective] = objective.design("from specification", taps, self.snr_db)
+            return math.log(self.total_error(tried[objective]) / self.max_error)
+
+        last = self._longest_with_noise(without)
+        first = min(max(len(without.taps), int(self.length_for_noise)), last - 1)
+        for objective in self.objectives if without.has_linear_phase else ():
+            lengths = lengths_like(objective, min(last, int(2 * self.max_delay) + 1), first)
+            last = bisected(objective, excess, lengths) or last
+        if self.limits_delay and not self._passed(tried):
+            lengths = range(max(first, math.ceil(self.most_delay) + 1), last + 1)
+            bisected(replace(self.objectives[0], delay=self.most_delay), excess, lengths)
+        if passed := self._passed(tried):
+            return min(passed, key=lambda each: len(each.taps))
+        return min([without, *tried.values()], key=self.total_error)
+
+    def _passed(self, tried: dict[Objective, Design]) -> list[Design]:
+        return [each for each in tried.values() if self.total_error(each) <= self.max_error]
+
+    def _longest_with_noise(self, without: Design) -> int:
+        share = sum(high - low for low, high in self.objectives[0].bands) / math.pi
+        return min(max(round(_MOST_RIPPLES * 2 / share), 2 * len(without.taps)), MAX_LENGTH)
+
     def _design(self, objective: Objective) -> Design:
         taps = least_peak(objective, min(NEGLIGIBLE, self.max_error / 2))
-        return objective.design("from specification", taps)
+        return objective.design("from specification", taps, self.snr_db)
 
     def _excess(self, chosen: Design) -> float:
         return math.log(checked_peak(chosen, self.objectives[0]) / self.max_error + 1e-9)

@@ -1,67 +1,105 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Taps applied to a whole array, with no delay and with right ends: `Design.apply`."""
+"""Filters a whole array of any type and strides, a piece at a time: `Design.apply`."""
 
-import math
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
-from scipy import signal
 
-from ...common.arrays import Floats, Samples
-from .polynomials import fit_weights
+from ...common.arrays import Samples
+from .ends import FirRows, RecursiveRows
 
-_SETTLED = 1e-12
-_LONGEST_SETTLING = 100_000
-
-
-def signals_along(x: ArrayLike, axis: int, derivative: int) -> Samples:
-    """Checks the array, and puts that axis last."""
-    values = np.asarray(x)
-    if values.dtype.kind not in "biufc" or values.ndim == 0:
-        raise ValueError(f"x is {x!r:.60}; give an array of real or complex numbers")
-    values = np.moveaxis(values.astype(np.result_type(values, float)), axis, -1)
-    if (count := values.shape[-1]) <= derivative:
-        raise ValueError(f"x has {count} samples along axis {axis}; give at least {derivative + 1}")
-    return values
+# A piece is converted to doubles, and may need a few arrays of its size. This keeps them all to a
+# fifth of the result, and hides Python's cost for each piece.
+_PIECES, _SMALLEST_PIECE = 32, 1 << 15
+_SPANS_A_PIECE = 16  # at least: neighbouring pieces overlap by two
 
 
-def filter_fir(
-    values: Samples, taps: Floats, derivative: int, delay: float, order: int | None
-) -> Samples:
-    """`order` is that of the polynomial that the taps fit, if they fit one."""
-    length, count, after = len(taps), values.shape[-1], math.ceil(delay)
-    before = max(length - 1 - after, 0)
-    window, degree = min(max(length, derivative + 3), count), (derivative + 1) | 1
-    head = _continuation(values, before, window, degree)[..., ::-1]
-    tail = _continuation(values[..., ::-1], after, window, degree)
-    result = signal.lfilter(taps, 1, np.concatenate([head, values, tail], axis=-1))[..., -count:]
-    if order is not None:  # the window stays put, and its polynomial is read further along
-        window = min(length, count)
-        weights = fit_weights(window, min(order, window - 1), np.arange(window), derivative)
-        before, after = min(length - 1 - math.floor(delay), window), min(after, window)
-        result[..., :before] = values[..., :window] @ weights[:before].T
-        result[..., count - after :] = values[..., -window:] @ weights[window - after :].T
-    return result
+@dataclass(frozen=True)
+class ArrayFilter:
+    """Filters along the last axis. Samples that are masked or not finite are gaps."""
 
+    rows: FirRows | RecursiveRows
+    gain: float
+    period: float | None
 
-def filter_recursive(values: Samples, taps: Floats, feedback_taps: Floats) -> Samples:
-    slowest_pole = np.clip(np.abs(np.roots(feedback_taps)).max(), 0.1, 1 - 1e-9)
-    settling = len(taps) + min(math.ceil(math.log(_SETTLED, slowest_pole)), _LONGEST_SETTLING)
-    head = _continuation(values, settling, 2, 1)[..., ::-1]
-    extended = np.concatenate([head, values], axis=-1)
-    return signal.lfilter(taps, feedback_taps, extended - head[..., :1])[..., settling:]
+    def __call__(self, values: Samples, mask: Samples | None) -> Samples:
+        """The result has NaN in the gaps, and in runs between them too short for a derivative."""
+        out = np.empty(values.shape, complex if values.dtype.kind == "c" else float)
+        if out.size and not (mask is None and self._filter_where_it_lies(values, out)):
+            size = max(out.size // _PIECES, _SMALLEST_PIECE, _SPANS_A_PIECE * self.rows.span)
+            with np.errstate(invalid="ignore", over="ignore"):
+                self._filter_pieces(values, mask, out, size)
+        return out
 
+    def _filter_where_it_lies(self, values: Samples, out: Samples) -> bool:
+        """The common case, which needs no pieces: long rows of doubles, with no gap."""
+        fir, count = self.rows, values.shape[-1]
+        if not isinstance(fir, FirRows) or not fir.is_direct or self.period:
+            return False
+        is_small = values.size <= _SMALLEST_PIECE or count >= _SPANS_A_PIECE * fir.span
+        is_plain = values.dtype == out.dtype and values.flags.c_contiguous and values.flags.aligned
+        rows = is_small and is_plain and count > fir.span
+        return rows and self._filter_long(fir, values.reshape(-1, count), out.reshape(-1, count))
 
-def _continuation(values: Samples, count: int, window: int, degree: int) -> Samples:
-    """What would come before the values, nearest first.
+    def _filter_pieces(self, values: Samples, mask: Any, out: Samples, size: int) -> None:
+        def part(index: int | slice) -> tuple[Samples, Any, Samples]:
+            return values[index], None if mask is None else mask[index], out[index]
 
-    The signal turned about its first sample keeps its slope and its spectrum. It has the wrong
-    curvature, so a polynomial through the first `window` samples is taken out, and continued.
-    """
-    start = values[..., :1]  # a large offset would magnify the fit's rounding
-    near = values[..., : max(count + 1, window)] - start
-    times = np.arange(-count, near.shape[-1])
-    trend = near[..., :window] @ fit_weights(window, min(degree, window - 1), times).T
-    padding = [(0, 0)] * (values.ndim - 1) + [(count, 0)]
-    turned = np.pad(near - trend[..., count:], padding, "reflect", reflect_type="odd")
-    return start + (trend + turned)[..., :count][..., ::-1]
+        if values.size <= size:
+            self._filter_piece(values, mask, out)
+        elif values.ndim > 1:
+            step = size * len(values) // values.size
+            for first in range(0, len(values), max(step, 1)):
+                self._filter_pieces(*part(slice(first, first + step) if step else first), size)
+        else:
+            span = self.rows.span
+            for first in range(0, len(values), size):
+                overlap = slice(max(first - span, 0), first)
+                finished = out[overlap].copy()
+                self._filter_piece(*part(slice(overlap.start, first + size + span)))
+                out[overlap] = finished
+
+    def _filter_piece(self, values: Samples, mask: Samples | None, out: Samples) -> None:
+        if mask is not None:
+            values = np.where(mask, np.nan, values.astype(out.dtype, copy=False))
+        shape = -1, values.shape[-1]
+        rows, out = np.require(values, out.dtype, "CA").reshape(shape), out.reshape(shape)
+        if self.period:
+            turns = np.nan_to_num(np.rint(np.diff(rows) / self.period), posinf=0, neginf=0)
+            rows = rows - self.period * np.pad(np.cumsum(turns, axis=1), [(0, 0), (1, 0)])
+        fir = self.rows
+        if isinstance(fir, FirRows) and shape[1] > fir.span and self._filter_long(fir, rows, out):
+            return
+        if (is_finite := np.isfinite(rows)).all() and shape[1] > self.rows.derivative:
+            out[:] = self.gain * self.rows.whole(rows)
+        else:
+            self._filter_between_gaps(rows, is_finite, out)
+
+    def _filter_long(self, fir: FirRows, rows: Samples, out: Samples) -> bool:
+        """Returns false, with `out` spoilt, if there is a gap."""
+        if not fir.middle(rows, out, self.gain):
+            return False
+        start, end = fir.start(rows[:, : fir.span]), fir.end(rows[:, -fir.span :])
+        out[:, : start.shape[1]] = self.gain * start
+        out[:, out.shape[1] - end.shape[1] :] = self.gain * end
+        return True
+
+    def _filter_between_gaps(self, rows: Samples, is_finite: Samples, out: Samples) -> None:
+        """Treats each run of samples as a signal of its own, and runs of one length together."""
+        row, column = np.nonzero(np.diff(is_finite, prepend=False, append=False))
+        starts, lengths = row[::2] * rows.shape[1] + column[::2], column[1::2] - column[::2]
+        samples, results, fir = rows.ravel(), out.ravel(), self.rows
+        is_long = np.zeros(len(starts), bool)
+        if isinstance(fir, FirRows) and (is_long := lengths > fir.span).any():
+            fir.middle(np.where(is_finite, rows, samples[starts[0]]), out, self.gain)
+            first = starts[is_long, None] + np.arange(fir.span)
+            last = first + (lengths[is_long, None] - fir.span)
+            start, end = fir.start(samples[first]), fir.end(samples[last])
+            results[first[:, : start.shape[1]]] = self.gain * start
+            results[last[:, fir.span - end.shape[1] :]] = self.gain * end
+        for length in np.unique(lengths[~is_long]):
+            places = starts[lengths == length, None] + np.arange(length)
+            has_enough = length > self.rows.derivative
+            results[places] = self.gain * self.rows.whole(samples[places]) if has_enough else np.nan
+        out[~is_finite] = np.nan

@@ -1,11 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """`Design.apply` against NumPy and SciPy, and `from_data` against hindsight and PyNumDiff."""
 
+import json
+import subprocess
 import time
 import tracemalloc
+import venv
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 from gnuradio.differentiator import design
@@ -17,6 +21,7 @@ from .noisy_signals import NOISES, hindsight, rms, signals
 
 _GOALS = {3: 3.0, 21: 8.0, 101: 8.0}  # on the most samples
 _COUNTS = 1000, 30_000, 4_000_000
+_PEER_PYTHON = Path("build/pynumdiff/bin/python")
 _SEEDS = 3
 
 
@@ -30,7 +35,7 @@ def speed_rows() -> Iterator[list[object]]:
         x = np.random.default_rng(0).normal(size=count)
         for length in 3, 21, 101, 999:
             chosen = design.savitzky_golay(length, 2)
-            peers = {
+            peers: dict[str, Callable[[Floats], Floats]] = {
                 "savgol_filter": partial(
                     signal.savgol_filter, window_length=length, polyorder=2, deriv=1
                 )
@@ -50,25 +55,27 @@ def speed_rows() -> Iterator[list[object]]:
             yield [f"{count:,}", length, f"{1e-6 / ours:,.0f}", *peers, *ratios]
 
 
-def by_pynumdiff(x: Floats, truth: Floats) -> Floats:
-    """Its search for Savitzky-Golay's settings, told the band that holds 99% of the derivative."""
-    from pynumdiff.optimize import optimize
-    from pynumdiff.polynomial_fit import savgoldiff
-
-    step = 0.01  # its rule for the smoothing was fitted near this
-    freqs, powers = signal.periodogram(truth, 1 / step, "hann", detrend=False)
-    band = max(freqs[np.searchsorted(np.cumsum(powers), 0.99 * powers.sum())], freqs[1])
-    gamma = np.exp(-1.6 * np.log(band) - 0.71 * np.log(step) - 5.1)
-    settings, _ = optimize(savgoldiff, x, step, tvgamma=gamma)
-    return savgoldiff(x, step, **settings)[1] * step
+def by_pynumdiff(x: Floats, truth: Floats) -> tuple[Floats, float]:
+    """It needs a newer SciPy than GNU Radio's Python may have, and so has a venv of its own."""
+    if not _PEER_PYTHON.exists():
+        venv.create(_PEER_PYTHON.parents[1], with_pip=True)
+        subprocess.run([_PEER_PYTHON, "-m", "pip", "install", "-q", "pynumdiff==0.3"], check=True)
+    command = [str(_PEER_PYTHON), "-I", str(Path(__file__).with_name("pynumdiff_search.py"))]
+    request = json.dumps([x.tolist(), truth.tolist()])
+    slopes, seconds = json.loads(subprocess.check_output(command, input=request, text=True))
+    return np.array(slopes), seconds
 
 
-def by_from_data(x: Floats, truth: Floats, derivative: int = 1) -> Floats:
-    return design.from_data(x, derivative).apply(x)
+def by_from_data(x: Floats, truth: Floats, derivative: int = 1) -> tuple[Floats, float]:
+    start = time.perf_counter()
+    return design.from_data(x, derivative).apply(x), time.perf_counter() - start
 
 
 def error_row(
-    label: str, method: Callable[[Floats, Floats], Floats], derivative: int, seeds: int
+    label: str,
+    method: Callable[[Floats, Floats], tuple[Floats, float]],
+    derivative: int,
+    seeds: int,
 ) -> list[object]:
     ratios, seconds = [], []
     for rng in map(np.random.default_rng, range(seeds)):
@@ -76,10 +83,9 @@ def error_row(
             truth = curves[derivative]
             for noise in NOISES if truth.any() else ():  # a triangle has no second derivative
                 x = curves[0] + noise * curves[0].std() * rng.normal(size=len(truth))
-                start = time.perf_counter()
-                error = rms(method(x, truth) - truth)
-                seconds.append(time.perf_counter() - start)
-                ratios.append(error / hindsight(x, truth, derivative))
+                found, taken = method(x, truth)
+                seconds.append(taken)
+                ratios.append(rms(found - truth) / hindsight(x, truth, derivative))
     figures = stats.gmean(ratios), max(ratios), np.median(seconds)
     return [label, derivative, len(ratios), *(f"{each:.2f}" for each in figures)]
 
@@ -90,10 +96,7 @@ def error_rows() -> Iterator[list[object]]:
         yield error_row(
             "from_data", partial(by_from_data, derivative=derivative), derivative, _SEEDS
         )
-    try:
-        yield error_row("PyNumDiff", by_pynumdiff, 1, 1)
-    except ImportError:
-        yield ["PyNumDiff is not installed"]
+    yield error_row("PyNumDiff", by_pynumdiff, 1, 1)
 
 
 def time_rows() -> Iterator[list[object]]:

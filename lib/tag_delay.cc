@@ -43,10 +43,14 @@ void tag_delay::look_upstream(const gr::block& block)
 {
     const std::lock_guard lock(d_settings);
     d_rate_changes = {1};
+    double by_all = 1, by_stock = 1; // a block that moves its own tags may have changed the rate's
     // A flowgraph has no loops.
     for (auto detail = block.detail(); detail && detail->ninputs() > 0 && detail->input(0);) {
         const gr::block_sptr writer = detail->input(0)->buffer()->link();
-        d_rate_changes.push_back(d_rate_changes.back() * writer->relative_rate());
+        by_all *= writer->relative_rate();
+        if (writer->tag_propagation_policy() != gr::block::TPP_DONT)
+            by_stock *= writer->relative_rate();
+        d_rate_changes.insert(d_rate_changes.end(), {by_all, by_stock});
         detail = writer->detail();
     }
 }
@@ -102,8 +106,10 @@ std::optional<std::string> tag_delay::hold(gr::tag_t tag)
                                   "{:.10g}; set samp_rate to the input's",
                                   rate, d_expected_rate);
         }
-        if (d_decimation > 1)
-            tag.value = pmt::from_double(rate / d_decimation);
+        // A tag that agrees with the setting is the more exact of the two.
+        const double true_rate = d_expected_rate > 0 && !explains(1) ? d_expected_rate : rate;
+        if (true_rate / d_decimation != rate)
+            tag.value = pmt::from_double(true_rate / d_decimation);
     } else if (pmt::eq(tag.key, d_length_key) && is_count) {
         const std::uint64_t end = tag.offset + pmt::to_long(tag.value);
         tag.value = pmt::from_long(outputs_before(end) - outputs_before(tag.offset));

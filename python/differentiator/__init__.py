@@ -27,7 +27,7 @@ from ._native import (
 from .blocks.packets import pdu
 from .blocks.vectors import vector_cc, vector_ff
 from .fm import nbfm_receiver, wbfm_receiver
-from .lora import lora_receiver, lora_transmitter
+from .lora import lora_receiver, lora_scanner, lora_transmitter
 from .recordings import recording_rate, recording_source
 
 __version__: str = _native.version
@@ -50,6 +50,7 @@ __all__ = [
     "grc",
     "lora",
     "lora_receiver",
+    "lora_scanner",
     "lora_transmitter",
     "recordings",
     "recording_rate",

@@ -180,3 +180,19 @@ def test_a_stock_decimators_stale_rate_is_no_mistake(language, capfd, samp_rate,
     top.connect(first, filter.fir_filter_fff(5, [1]), blocks.copy(4), block, blocks.null_sink(4))
     top.run()
     assert ("rx_rate tag says" in "".join(capfd.readouterr())) == warns
+
+
+@pytest.mark.parametrize("knows_its_rate", [True, False])
+def test_the_rate_after_a_stock_decimator_and_ours(language, capfd, knows_its_rate):
+    tag = gr.tag_utils.python_to_tag((0, pmt.intern("rx_rate"), pmt.from_double(2.4e6), pmt.PMT_F))
+    first, second = language.fir_ff([1, -1], decimation=5), language.fir_ff([1, -1])
+    first.set_samp_rate(240e3 if knows_its_rate else 0)
+    second.set_samp_rate(48e3)
+    top, between, last = gr.top_block(), blocks.vector_sink_f(), blocks.vector_sink_f()
+    source = blocks.vector_source_f([0] * 999, False, 1, [tag])
+    top.connect(source, filter.fir_filter_fff(10, [1]), first, second, last)
+    top.connect(first, between)
+    top.run()
+    for sink in [between, last] if knows_its_rate else [last]:
+        assert [pmt.to_python(each.value) for each in sink.tags()] == [48e3]
+    assert "rx_rate" not in "".join(capfd.readouterr())

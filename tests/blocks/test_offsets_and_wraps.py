@@ -93,7 +93,7 @@ def test_an_offset_costs_far_less_than_the_inputs_rounding(language, seed):
 def test_taps_that_do_not_sum_to_zero_are_left_as_they_are(language):
     for taps in [1, -0.99999], [0.25, 0.5, 0.25], np.hanning(300):
         output = run(language.fir_ff(taps, delay=1, start="first"), np.ones(900, np.float32))
-        np.testing.assert_allclose(output, np.sum(np.float32(taps), dtype=float), rtol=1e-5)
+        np.testing.assert_allclose(output, np.sum(taps), rtol=1e-5, atol=1e-7)
         with pytest.raises(ValueError, match="each turn would add"):
             language.fir_ff(taps, delay=1, period=360)
 

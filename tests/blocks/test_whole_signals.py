@@ -75,7 +75,7 @@ def test_what_cannot_be_served_is_logged_and_the_next_is(capfd):
 
 
 def test_refusals_and_a_half_sample():
-    with pytest.raises(ValueError, match="vlen is 2.*nearest possible is 3"):
+    with pytest.raises(ValueError, match=r"vlen is 2.*nearest possible is 3"):
         differentiator.vector_ff(design.central_difference(5, 2), 2)
     with pytest.raises(ValueError, match="not antisymmetric"):
         differentiator.pdu([1, 2, 3])

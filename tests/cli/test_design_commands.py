@@ -40,7 +40,10 @@ def test_design_prints_the_figures(printed):
             "windowed --length 21 --cutoff 9k --window chebwin,60 --samp-rate 48k",
             design.windowed(21, 9e3, ("chebwin", 60), 48e3),
         ),
-        ("equiripple --length 20 --no-relative", design.equiripple(20, relative=False)),
+        (
+            "equiripple --length 40 --passband 0.4 --no-relative",
+            design.equiripple(40, 0.4, relative=False),
+        ),
         (
             "from_spec --passband 0.3 --max-error 1e-3 --no-integer-delay",
             design.from_spec(0.3, 1e-3, integer_delay=False),

@@ -138,3 +138,9 @@ def test_blocks_and_commands_work_without_a_home(folder):
     subprocess.run([sys.executable, "-c", program], check=True, **options)
     command("fm", "a_240k.cf32", "-o", "a.wav", "--plot", "a.png", **options)
     command("lora", "a_240k.cf32", "--sf", 7, "--bw", "62.5k", **options)
+
+
+def test_a_message_leaves_the_users_own_words_alone(tmp_path):
+    path = tmp_path / "my samp_rate test.cs8"
+    path.write_bytes(bytes(64))
+    assert "my samp_rate test.cs8; give --samp-rate" in refusal("info", path)

@@ -213,3 +213,17 @@ def test_info_measures_what_was_put_in(tmp_path):
         "clipping 1% of the samples",
     ]
     assert text.splitlines()[-1].split()[:3] == ["DC", f"{20 * np.log10(0.0099):.1f}", "dBFS"]
+
+
+@pytest.mark.parametrize("suffix", ["wav", "flac"])
+def test_stereo_audio_is_called_audio(tmp_path, suffix):
+    common, left, right = np.random.default_rng(0).normal(0, 0.1, (3, 200_000))
+    music = np.r_[np.zeros((50_000, 2)), np.c_[common + left / 2, common + right / 2]]
+    soundfile.write(tmp_path / f"a.{suffix}", music, 384_000)
+    said = command("fm", tmp_path / f"a.{suffix}", "-o", "-").stderr.decode()
+    assert "looks like audio" in said and said.count("warning") == 1
+
+    faint_tone = np.exp(1j * (0.75 * np.pi + 0.3 * np.sin(np.arange(100_000) / 9))) / 2
+    for samples in faint_tone, left + 1j * right + 0.3 + 0.3j:
+        soundfile.write(tmp_path / f"b.{suffix}", np.c_[samples.real, samples.imag], 48_000)
+        assert b"audio" not in command("info", tmp_path / f"b.{suffix}").stderr

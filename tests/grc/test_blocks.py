@@ -167,7 +167,7 @@ def test_each_receiver_is_in_step_with_its_class(name):
 def test_each_block_is_filed_and_documented(key):
     block = platform().blocks[key]
     assert block.category[0] == "Differentiator"
-    at_the_top = ("derivative", "response_plot", "recording_source", "differentiator_taps")
+    at_the_top = ("derivative", "response_plot", "recording_source", "_taps", "pdu", "vector")
     assert (len(block.category) == 1) == key.endswith(at_the_top)
     if key.removeprefix("differentiator_") not in HIERARCHIES:
         assert "Delay:" in block.documentation[""] and "Usable band" in block.documentation[""]

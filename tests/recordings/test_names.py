@@ -47,6 +47,11 @@ NAMES = [
     ("2.4M.cu8", None, None),
     ("88M_108M.cu8", None, None),
     ("7100k_250k.cu8", None, None),
+    ("fm_100M_200k_2.4M.cu8", None, 100e6),
+    ("fm_8M_100M_200k.cu8", None, 100e6),
+    ("fm_100M_200k_2048000.cu8", None, 100e6),
+    ("fm_200k_2.4M.cu8", None, None),
+    ("ft8_14.074M_48k.cu8", 48e3, 14.074e6),
     ("capture_20240102.cu8", None, None),
 ]
 
@@ -60,6 +65,28 @@ def test_a_name_is_read_but_never_guessed_at(tmp_path, name, rate, centre):
     else:
         with pytest.raises(RecordingError, match=r"cannot tell the sample rate .* samp_rate"):
             Recording(path)
+
+
+def test_two_possible_rates_are_put_to_the_user(tmp_path):
+    with pytest.raises(RecordingError, match=r"could mean 200 kS/s or 2\.4 MS/s"):
+        Recording(save(tmp_path / "fm_100M_200k_2.4M.cu8", bytes(64)))
+
+
+@pytest.mark.parametrize(
+    "name, milliseconds",
+    [
+        ("gqrx_20240101_120000_99500000_250000_fc.raw", 0),
+        ("2024-01-01_12-00-00-123_2400000SPS_137100000Hz.cs16", 123),  # SatDump
+        ("rec0_2024-01-01T12_00_00_250.cs16", 250),  # SDRangel
+        ("HDSDR_20240101_120000Z_7100kHz_RF.cs16", 0),
+        ("pass_2024-01-01T12:00:00.500Z.cs16", 500),
+        ("baseband_99500000Hz_12-00-00_01-01-2024.cs16", None),  # SDR++ and URH use local time
+        ("RTL-SDR-20240101_120000-99_5MHz-2_4MSps.complex", None),
+    ],
+)
+def test_a_name_gives_the_time_only_in_a_known_zone(tmp_path, name, milliseconds):
+    time_ns = Recording(save(tmp_path / name, bytes(64)), samp_rate=1e6).tuning.time_ns
+    assert time_ns == (None if milliseconds is None else (1_704_110_400_000 + milliseconds) * 10**6)
 
 
 def test_written_frequencies():

@@ -81,7 +81,7 @@ def sdriq_bytes(codes, bits=24, time=1_704_110_400_250):
     return header + struct.pack("<I", zlib.crc32(header)) + samples.tobytes()
 
 
-def save_meta(path, codes, detached=False, tags=(), segment=300):
+def save_meta(path, codes, detached=False, tags=(), segment=300, relative_rate=1):
     """By GNU Radio's own sink. A tag is (offset, key, value)."""
     save(path.with_name("plain"), coded(codes, "<f4"))
     source = blocks.file_source(8, str(path.with_name("plain")))
@@ -89,7 +89,15 @@ def save_meta(path, codes, detached=False, tags=(), segment=300):
         made = [gr.tag_utils.python_to_tag((n, pmt.intern(k), v, pmt.PMT_F)) for n, k, v in tags]
         source = blocks.vector_source_c((codes / 128).view(complex), False, 1, made)
     sink = blocks.file_meta_sink(
-        8, str(path), RATE, 1, blocks.GR_FILE_FLOAT, True, segment, pmt.make_dict(), detached
+        8,
+        str(path),
+        RATE,
+        relative_rate,
+        blocks.GR_FILE_FLOAT,
+        True,
+        segment,
+        pmt.make_dict(),
+        detached,
     )
     top = gr.top_block()
     top.connect(source, sink)

@@ -14,9 +14,9 @@ from numpy.typing import DTypeLike
 from .._native import tag_delay
 from ..blocks.python_block import WORK_CALLED_PRODUCE, WORK_DONE, PythonBlock
 from ..common.arrays import Samples
+from .limits import check_offset
+from .radio_tags import RX_FREQ, RX_RATE, frequency_in
 from .timing import NOTHING, joined
-
-_RX_RATE = pmt.intern("rx_rate")
 
 # Python's cost is mostly per call, so a source that is ahead may hand over this much at once.
 _SECONDS_AT_ONCE = 0.08
@@ -35,6 +35,9 @@ class Chain(Protocol):
 
     def __call__(self, samples: Samples, /) -> Sequence[Samples]: ...
 
+    def tune(self, offset: float, /) -> None:
+        """Called before the first samples, and again whenever the offset changes."""
+
 
 _Chain = TypeVar("_Chain", bound=Chain)
 
@@ -42,9 +45,12 @@ _Chain = TypeVar("_Chain", bound=Chain)
 class ChainBlock(PythonBlock, Generic[_Chain]):
     """Its outputs keep pace with its input, each a fixed time late, and so do the tags.
 
+    rx_rate becomes each output's rate, and rx_freq the frequency that the chain is tuned to.
+
     Args:
         make_chain: Called each time the flowgraph starts afresh.
         batch: Input is gathered until there are this many seconds of it, which adds to the delay.
+        offset: Where the chain is tuned, in Hz from the input's centre.
 
     Attributes:
         delays: Of each output, in seconds.
@@ -57,11 +63,13 @@ class ChainBlock(PythonBlock, Generic[_Chain]):
         samp_rate: float,
         output_type: DTypeLike,
         batch: float = 0.0,
+        offset: float = 0.0,
     ) -> None:
         self._make_chain, self.chain = make_chain, make_chain()
         self._rates = rates = [output.rate for output in self.chain.outputs]
         super().__init__(name, [np.complex64], [output_type] * len(rates))
         self._samp_rate, self._batch = samp_rate, batch * samp_rate
+        self.set_offset(offset)
         self.delays = [
             (math.ceil((lookahead + batch) * rate) + 2) / rate
             for rate, lookahead in self.chain.outputs
@@ -75,6 +83,9 @@ class ChainBlock(PythonBlock, Generic[_Chain]):
         # The scheduler sizes the buffer before us by this. We still give any number of outputs.
         at_once = min(_SECONDS_AT_ONCE, _MOST_AT_ONCE / samp_rate) * rates[0]
         self.set_output_multiple(1 << min(max(round(math.log2(at_once)), 6), 15))
+
+    def set_offset(self, offset: float) -> None:
+        self.offset = check_offset(offset, self._samp_rate)
 
     def compensate_delay(self) -> None:
         """Drops the silence before the outputs, and gives their ends when the input ends."""
@@ -91,6 +102,9 @@ class ChainBlock(PythonBlock, Generic[_Chain]):
         self._position = 0
         self._gathered = self._latest = NOTHING
         self._has_ended = False
+        self._centre: float | None = None  # of the input, once a tag has given it
+        self._tuned = self.offset
+        self.chain.tune(self._tuned)
         self._rate_check.look_upstream(self.gateway)
 
     def share_out(self, available: int, room: int) -> int:
@@ -107,7 +121,10 @@ class ChainBlock(PythonBlock, Generic[_Chain]):
         return WORK_DONE if self._has_ended and not any(made) else WORK_CALLED_PRODUCE
 
     def _take(self, samples: Samples) -> None:
-        if tags := self.get_tags_in_window(0, 0, len(samples)):
+        tags = self.get_tags_in_window(0, 0, len(samples))
+        if self.offset != self._tuned:
+            self._retune(tags)
+        if tags:
             self._hold(tags, len(samples))
         self._position += len(samples)
         if self._compensates:
@@ -118,6 +135,18 @@ class ChainBlock(PythonBlock, Generic[_Chain]):
         else:
             self._run(samples)
 
+    def _retune(self, tags: list[Any]) -> None:
+        """Tunes to the new offset from the next sample on, and tags it if the input does not."""
+        if len(self._gathered):
+            self._run(self._gathered)
+        self._gathered, self._tuned = NOTHING, self.offset
+        self.chain.tune(self._tuned)
+        on_next = (frequency_in(tag) for tag in tags if tag.offset == self.nitems_read(0))
+        if self._centre is not None and all(each is None for each in on_next):
+            frequency = pmt.from_double(self._centre + self._tuned)
+            for port in self._ports:
+                port.hold(self._position, RX_FREQ, frequency, pmt.PMT_F)
+
     def _run(self, samples: Samples) -> None:
         with np.errstate(all="ignore"):  # the parts deal with silence where it matters
             outputs = self.chain(samples)
@@ -127,8 +156,11 @@ class ChainBlock(PythonBlock, Generic[_Chain]):
     def _hold(self, tags: list[Any], count: int) -> None:
         for tag in sorted(tags, key=lambda each: each.offset):
             tag.offset -= self.nitems_read(0)
+            value = tag.value
+            if (centre := frequency_in(tag)) is not None:
+                self._centre, value = centre, pmt.from_double(centre + self._tuned)
             for port in self._ports:
-                port.hold(tag, self._position + tag.offset)
+                port.hold(self._position + tag.offset, tag.key, value, tag.srcid)
         if warning := self._rate_check.exchange(tags, count, 0)[1]:
             self.logger.warn(warning)
 
@@ -154,10 +186,11 @@ class _Port:
         self.tags: deque[tuple[int, Any, Any, Any]] = deque()
         self.given = 0
 
-    def hold(self, tag: Any, position: int) -> None:
-        value = pmt.from_double(self._rate) if pmt.eq(tag.key, _RX_RATE) else tag.value
+    def hold(self, position: int, key: Any, value: Any, source: Any) -> None:
+        if pmt.eq(key, RX_RATE):
+            value = pmt.from_double(self._rate)
         place = max(round(position * self.per_input) + self._delay, self.given)
-        self.tags.append((place, tag.key, value, tag.srcid))
+        self.tags.append((place, key, value, source))
 
 
 def _mirrored(latest: Samples, count: int) -> Samples:

@@ -9,7 +9,12 @@ from ..common.messages import PYTHON, Wording, worded
 from ..common.units import written
 from ..recordings import Recording, RecordingError, RecordingWarning
 
-_FLAGS = {"sample_format": "--format", "samp_rate": "--samp-rate"}
+_FLAGS = {
+    "sample_format": "--format",
+    "samp_rate": "--samp-rate",
+    "frequency": "--center",
+    "start_time": "--start-time",
+}
 
 
 def say(message: object, kind: str = "") -> None:

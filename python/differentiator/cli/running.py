@@ -22,11 +22,16 @@ def progress_bar(recording: Recording) -> tqdm:
 
 
 def run_to_end(
-    top: gr.top_block, source: recording_source, sinks: Sequence[PythonBlock], output_rate: float
+    top: gr.top_block,
+    source: recording_source,
+    sinks: Sequence[PythonBlock],
+    output_rate: float,
+    any_centre: bool = False,
 ) -> int:
     """Returns the exit status. Ctrl-C ends the input, and what was read is still written out.
 
-    `output_rate` is the sample rate of the first sink.
+    `output_rate` is the sample rate of the first sink. With `any_centre`, the result still holds
+    after the recording moves to another frequency.
     """
     recording, ours, interrupts = source.recording, [source, *sinks], Interrupts()
     for block in ours:
@@ -40,11 +45,12 @@ def run_to_end(
     for block in ours:
         if block.failure:
             raise block.failure
-    if source.first_retune is not None:
+    retune = source.first_new_rate if any_centre else source.first_retune
+    if retune is not None:
         warnings.warn(
-            f"{recording.name} is retuned at sample {source.first_retune} "
-            f"({source.first_retune / recording.samp_rate:.3f} s), and this command cannot follow "
-            "it; what comes after is another signal",
+            f"{recording.name} is retuned at sample {retune} "
+            f"({retune / recording.samp_rate:.3f} s), and this command cannot follow it; "
+            "what comes after is another signal",
             stacklevel=1,
         )
     delivered = sinks[0].nitems_read(0)

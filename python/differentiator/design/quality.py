@@ -60,7 +60,7 @@ def faults_on_pulse(chosen: Design, pulse: Floats) -> list[str]:
     """Compares its output for the pulse with the slope of the matched filter's."""
     points = 16 * len(pulse)
     spectrum = np.fft.rfft(pulse, points)
-    wanted = 2j * np.pi * np.fft.rfftfreq(points) * np.fft.rfft(pulse[::-1], points) * spectrum
+    wanted = 2j * np.pi * np.fft.rfftfreq(points, 1.0) * np.fft.rfft(pulse[::-1], points) * spectrum
     wanted, actual = np.fft.irfft([wanted, np.fft.rfft(chosen.taps, points) * spectrum])
     error = np.abs(actual - wanted).max() / np.abs(wanted).max()
     return [f"gives a slope that is up to {error:.0%} off"] if error > MOST_ERROR else []

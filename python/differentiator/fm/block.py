@@ -16,9 +16,14 @@ class ReceiverBlock(gr.hier_block2, Generic[_Chain]):
     """A hierarchical block around one `ChainBlock`."""
 
     def __init__(
-        self, name: str, make_chain: Callable[[], _Chain], samp_rate: float, batch: float
+        self,
+        name: str,
+        make_chain: Callable[[], _Chain],
+        samp_rate: float,
+        batch: float,
+        offset: float,
     ) -> None:
-        block = ChainBlock(name, make_chain, samp_rate, np.float32, batch)
+        block = ChainBlock(name, make_chain, samp_rate, np.float32, batch, offset)
         ports = len(block.chain.outputs)
         super().__init__(
             name,
@@ -29,6 +34,9 @@ class ReceiverBlock(gr.hier_block2, Generic[_Chain]):
         self.connect(self, block)
         for port in range(ports):
             self.connect((block, port), (self, port))
+
+    def set_offset(self, offset: float) -> None:
+        self.block.set_offset(offset)
 
     def delay(self, port: int = 0) -> float:
         """In input samples. That output, and every tag on it, comes this much late."""

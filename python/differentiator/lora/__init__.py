@@ -6,6 +6,7 @@ finds the channels in a wide band, and runs a receiver on each. `blocks` puts th
 """
 
 from .blocks.receiver import lora_receiver
+from .blocks.scanner import lora_scanner
 from .blocks.transmitter import lora_transmitter
 from .frame.chirps import modulate
 from .frame.coding import decode, encode
@@ -22,6 +23,7 @@ __all__ = [
     "decode",
     "encode",
     "lora_receiver",
+    "lora_scanner",
     "lora_transmitter",
     "modulate",
     "printable",

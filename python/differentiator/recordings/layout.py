@@ -4,7 +4,6 @@
 import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from datetime import datetime, timezone
 from pathlib import Path
 from typing import IO
 
@@ -73,6 +72,7 @@ class Layout:
     samp_rate: float | None = None
     origin: str = "the header"  # of those two
     other_files: tuple[Path, ...] = ()
+    may_be_audio: bool = False
 
 
 @dataclass(frozen=True)
@@ -131,13 +131,3 @@ class Container:
 def fixed(*segments: Segment) -> Callable[[IO[bytes]], Iterable[Segment]]:
     """`Layout.segments`, when they are known from the start."""
     return lambda file: segments
-
-
-def utc_ns(*fields: int) -> int | None:
-    """From year, month, day, hour, minute and second. None if there is no such time since 1970."""
-    year, month, day, hour, minute, second = fields
-    try:
-        moment = datetime(year, month, day, hour, minute, second, tzinfo=timezone.utc)
-    except ValueError:
-        return None
-    return round(moment.timestamp()) * 10**9 if year >= 1970 else None

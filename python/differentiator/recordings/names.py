@@ -5,13 +5,23 @@ import re
 from dataclasses import dataclass
 from itertools import pairwise
 
+from ..common.times import utc_ns
 from ..common.units import hertz
 from .encodings import RAW
-from .layout import Encoding, utc_ns
+from .layout import Encoding
 
 _COMPRESSION = re.compile(r"\.(gz|xz|bz2)$", re.IGNORECASE)
 _SUFFIX = re.compile(r"\.([a-z][a-z0-9-]*)$", re.IGNORECASE)
-_UTC = re.compile(r"(?<!\d)(\d{4})(\d\d)(\d\d)[_T](\d\d)(\d\d)(\d\d)Z")
+# Marked with a Z, or from the programs whose names are in UTC: gqrx, SatDump and SDRangel.
+_UTC_TIMES = [
+    re.compile(pattern, re.IGNORECASE)
+    for pattern in (
+        r"(?<!\d)(\d{4})-?(\d\d)-?(\d\d)[_T](\d\d)[-_:]?(\d\d)[-_:]?(\d\d)(?:\.(\d{3})\d*)?Z",
+        r"gqrx_(\d{4})(\d\d)(\d\d)_(\d\d)(\d\d)(\d\d)()_",
+        r"(\d{4})-(\d\d)-(\d\d)_(\d\d)-(\d\d)-(\d\d)(?:-(\d{3}))?_\d+sps_\d+hz",
+        r"(\d{4})-(\d\d)-(\d\d)T(\d\d)_(\d\d)_(\d\d)_(\d{3})$",
+    )
+]
 
 _URH_NUMBER = r"\d+(?:[_.,]\d+)?[kmg]?"
 _RECORDERS = [
@@ -44,6 +54,9 @@ _AMATEUR_BAND = re.compile(r"(?<![^-_ ])(2|4|6|10|12|15|17|20|30|40|60|80|160)m(
 _SLOWEST, _FASTEST = 1e3, 62e6
 _MOST_SAMPLES_PER_SYMBOL = 256  # which "sps" can mean too
 _LOWEST_CENTRE = 10e3
+# What RTL-SDRs and Airspys are set to. Wherever one of these stands, it may be the rate.
+_USUAL_RATES = {250e3, 1e6, 1.024e6, 1.2e6, 1.44e6, 1.536e6, 1.6e6, 1.8e6, 1.92e6, 2e6, 2.048e6}
+_USUAL_RATES |= {2.4e6, 2.5e6, 2.56e6, 2.88e6, 3e6, 3.2e6}
 
 
 @dataclass(frozen=True)
@@ -52,6 +65,7 @@ class NameFacts:
     samp_rate: float | None = None
     frequency: float | None = None
     time_ns: int | None = None
+    possible_rates: tuple[float, ...] = ()
 
 
 def read_name(name: str) -> NameFacts:
@@ -59,29 +73,37 @@ def read_name(name: str) -> NameFacts:
     suffix, satdump = _SUFFIX.search(name), _SATDUMP.search(name)
     format_word = f"c{satdump[1]}" if satdump else suffix[1] if suffix else ""
     stem = _SUFFIX.sub("", name)
-    start = _UTC.search(stem)
-    return NameFacts(
-        RAW.get(format_word.lower()),
-        *_rate_and_centre(stem),
-        utc_ns(*map(int, start.groups())) if start else None,
-    )
+    rates, centre = _rates_and_centre(stem)
+    encoding = RAW.get(format_word.lower())
+    return NameFacts(encoding, _only(rates), centre, _time_ns(stem), tuple(sorted(rates)))
 
 
-def _rate_and_centre(stem: str) -> tuple[float | None, float | None]:
+def _time_ns(stem: str) -> int | None:
+    for pattern in _UTC_TIMES:
+        if match := pattern.search(stem):
+            *fields, milliseconds = (int(each or 0) for each in match.groups())
+            whole = utc_ns(*fields)
+            return None if whole is None else whole + milliseconds * 10**6
+    return None
+
+
+def _rates_and_centre(stem: str) -> tuple[set[float], float | None]:
+    """Every number that could be the rate, and the centre if only one could be that."""
     for recorder in _RECORDERS:
         if match := recorder.search(stem):
             found = {
                 key: _value(re.sub("[_,]", ".", text)) for key, text in match.groupdict().items()
             }
-            return found.get("rate") or None, found["centre"] or None
+            return {found.get("rate", 0)} - {0}, found["centre"] or None
     numbers = _numbers(stem)
     unmarked = [word for word, mark in numbers if mark is None]
     rates = {_value(word) for word, mark in numbers if mark == "rate" or word.endswith("sps")}
     rates = {rate for rate in rates if rate > _MOST_SAMPLES_PER_SYMBOL} or _bare_rates(unmarked)
-    rate = None if _MAYBE_URH.search(stem) else _only(rates)
+    if _MAYBE_URH.search(stem):
+        rates = set()
     centres = {_value(word) for word, mark in numbers if mark == "centre"}
-    centres = centres or {_value(word) for word in unmarked if _is_centre(word, rate)}
-    return rate, _only({centre for centre in centres if centre >= _LOWEST_CENTRE})
+    centres = centres or {_value(word) for word in unmarked if _is_centre(word, _only(rates))}
+    return rates, _only({centre for centre in centres if centre >= _LOWEST_CENTRE})
 
 
 def _numbers(stem: str) -> list[tuple[str, str | None]]:
@@ -113,7 +135,17 @@ def _bare_rates(words: list[str]) -> set[float]:
         follows_tuning = re.search(r"[mg](hz)?$", first) and _value(second) < _value(first)
         if follows_tuning and re.search(r"m\d*$", second):
             rates.add(_value(second))
-    return {rate for rate in rates if _SLOWEST <= rate < _FASTEST}
+    rates = {rate for rate in rates if _SLOWEST <= rate < _FASTEST}
+    return rates and rates | _rival_rates(words)
+
+
+def _rival_rates(words: list[str]) -> set[float]:
+    """Numbers that would not be taken for the rate alone, but that leave another one in doubt."""
+    values = {word: _value(word) for word in words if not word.endswith("hz")}
+    tuning = max((_value(word) for word in words if re.search("[kmg]", word)), default=0)
+    in_megahertz = {value for word, value in values.items() if "m" in word}
+    below_tuning = {value for value in in_megahertz if value < min(tuning, _FASTEST)}
+    return below_tuning | (_USUAL_RATES & set(values.values()))
 
 
 def _is_centre(word: str, rate: float | None) -> bool:

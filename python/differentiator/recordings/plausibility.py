@@ -1,11 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Tells from a recording's first bytes which raw format they are in."""
+"""Tells from a recording's first bytes which raw format they are in, and if they are audio."""
 
 import zlib
 
 import numpy as np
 
-from ..common.arrays import Floats
+from ..common.arrays import Floats, Samples
 from .encodings import FORMATS
 from .layout import Encoding
 
@@ -15,6 +15,7 @@ _FEWEST_BYTES = 1024
 _FAINTEST, _LOUDEST = 1e-15, 1e12  # of any radio's floats
 _RINGS = 32
 _CLEAR_LEAD = 1.0  # bits for each sample
+_AUDIO_CORRELATION = 0.5  # in a radio, it would take I and Q that are 30 degrees out of square
 
 
 def better_format(data: bytes, taken: Encoding | None) -> str | None:
@@ -105,3 +106,17 @@ def _bits_per_byte(data: bytes, encoding: Encoding) -> float:
     radii = np.quantile(np.hypot(*(steps - steps.mean(axis=0)).T), np.linspace(0, 0.99, _RINGS + 1))
     areas = np.pi * np.diff(radii**2) * _RINGS + 2 * np.pi * radii[1:]  # none is under a code wide
     return float(np.mean(np.log2(areas + 1))) / encoding.sample_bytes
+
+
+def looks_like_audio(samples: Samples) -> bool:
+    """Left and right are alike, where I and Q are a quarter of a turn apart and so unrelated.
+
+    A carrier at the very centre can lie along the diagonal too, but its envelope is steady.
+    """
+    samples = np.nan_to_num(samples[samples != 0]).astype(complex)
+    if len(samples) < _FEWEST_BYTES:
+        return False
+    left, right = samples.real - samples.real.mean(), samples.imag - samples.imag.mean()
+    are_alike = left @ right > _AUDIO_CORRELATION * np.sqrt((left @ left) * (right @ right))
+    power = np.abs(samples) ** 2
+    return bool(are_alike and power.std() > power.mean() / 2)  # a sine wave's ratio is 0.71

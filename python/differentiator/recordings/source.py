@@ -2,6 +2,7 @@
 """The Recording Source block."""
 
 import os
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -14,13 +15,14 @@ from .reader import Recording
 
 
 class recording_source(PythonBlock):
-    """Streams complex samples from a `Recording`, which takes the first three arguments.
+    """Streams complex samples from a `Recording`, which takes every argument but `repeat`.
 
     As a radio's source does, it tags the first sample with rx_rate and, where they are known,
     rx_freq and rx_time, and tags them again at a retune. With `repeat`, the file plays for ever.
 
     Attributes:
         first_retune: The first sample at which the centre or the rate changed, or None.
+        first_new_rate: The same, for the rate alone.
     """
 
     def __init__(
@@ -29,15 +31,18 @@ class recording_source(PythonBlock):
         sample_format: str | None = None,
         samp_rate: float | None = None,
         repeat: bool = False,
+        frequency: float | None = None,
+        start_time: datetime | str | None = None,
     ) -> None:
         super().__init__("recording_source", outputs=[np.complex64])
-        self.recording = Recording(path, sample_format, samp_rate)
+        self.recording = Recording(path, sample_format, samp_rate, frequency, start_time)
         if repeat:
             self.recording.rewind()  # refuses a pipe now, and not at its end
         self._repeat = repeat
         self._finishing = False
         self._tagged = Tuning()
         self.first_retune: int | None = None
+        self.first_new_rate: int | None = None
         self.set_min_output_buffer(0, LARGE_BUFFER)
         self.set_blkd_input_timer_value(1)  # a quiet pipe does its own waiting
 
@@ -53,7 +58,8 @@ class recording_source(PythonBlock):
         self._finishing = True
 
     def begin_stream(self) -> None:
-        self._finishing, self._tagged, self.first_retune = False, Tuning(), None
+        self._finishing, self._tagged = False, Tuning()
+        self.first_retune = self.first_new_rate = None
         if not self.recording.is_pipe:
             self.recording.rewind()
 
@@ -79,8 +85,9 @@ class recording_source(PythonBlock):
             seconds, nanoseconds = divmod(tuning.time_ns, 10**9)
             fraction = pmt.from_double(nanoseconds / 1e9)
             self._tag("rx_time", pmt.make_tuple(pmt.from_uint64(seconds), fraction))
-        has_moved = before.frequency not in (None, tuning.frequency)
-        if has_moved or before.samp_rate not in (None, tuning.samp_rate):
+        if before.samp_rate not in (None, tuning.samp_rate):
+            self.first_new_rate = self.first_new_rate or self.recording.tuned_at
+        if self.first_new_rate or before.frequency not in (None, tuning.frequency):
             self.first_retune = self.first_retune or self.recording.tuned_at
 
     def _tag(self, key: str, value: Any) -> None:

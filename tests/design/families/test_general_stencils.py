@@ -9,6 +9,8 @@ import pytest
 from gnuradio.differentiator import design
 from scipy.signal import savgol_coeffs
 
+pytestmark = pytest.mark.filterwarnings("ignore::gnuradio.differentiator.design.DesignWarning")
+
 ORDERS = pytest.mark.parametrize("derivative", [1, 2, 3, 4])
 
 

@@ -7,6 +7,8 @@ from gnuradio.differentiator import design
 
 from support.response import amplitude, paper_error
 
+pytestmark = pytest.mark.filterwarnings("ignore::gnuradio.differentiator.design.DesignWarning")
+
 DENSE = np.linspace(0, 1, 60_001)
 PAPERS_21 = np.linspace(0, 0.5, 21)
 

@@ -16,7 +16,7 @@ DESIGNS = [
     design.equiripple(15, 0.3, delay=2),
     design.equiripple(31, 0.2, 0.3, derivative=2),
     design.equiripple(21, 0.3, derivative=3),
-    design.equiripple(21, derivative=4),
+    design.equiripple(21, 0.3, derivative=4),
     design.savitzky_golay(31, 8),
 ]
 

@@ -128,7 +128,8 @@ def run(options: argparse.Namespace) -> int:
         status = run_to_end(top, source, sinks, output.rate)
         if options.plot:
             plots.reception(picture, source.recording, offset, spectrum, envelope, track.rate)
-    _warn_of_poor_reception(options.mode, output.receiver, writer)
+    if not source.recording.looks_like_audio:  # which has had its own warning
+        _warn_of_poor_reception(options.mode, output.receiver, writer)
     return status
 
 

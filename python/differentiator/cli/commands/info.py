@@ -4,17 +4,17 @@
 import argparse
 import math
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
 
 from ...common.arrays import Samples
 from ...common.text import one_line
+from ...common.times import as_datetime
 from ...common.units import written
 from ...recordings import Recording, Tuning
 from ..messages import origin
-from ..options import add_recording_options
+from ..options import add_recording_options, recording_arguments
 from ..running import progress_bar
 
 _PIECE = 1 << 17
@@ -25,6 +25,7 @@ _RETUNES_SHOWN = 10
 class _Totals:
     """Over every sample."""
 
+    seconds: float = 0.0
     mean_sum: complex = 0j
     energy: float = 0.0
     peak: float = 0.0
@@ -50,7 +51,7 @@ def add_parser(commands: Any) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    with Recording(options.file, options.format, options.samp_rate) as recording:
+    with Recording(**recording_arguments(options)) as recording:
         start, totals = recording.tuning, _read_through(recording)
     count, rate = recording.position, recording.samp_rate
     rows = [
@@ -65,12 +66,11 @@ def run(options: argparse.Namespace) -> None:
         rows.append(("retuned", f"at sample {position}, to {_setting(tuning)}"))
     if totals.retunes > _RETUNES_SHOWN:
         rows.append(("retuned", f"{totals.retunes - _RETUNES_SHOWN} more times"))
-    if start.time_ns is not None and start.time_ns < 10**20:  # later, datetime gives up
-        moment = datetime(1970, 1, 1) + timedelta(microseconds=start.time_ns // 1000)
-        rows.append(("start", f"{moment.isoformat(' ', 'milliseconds')} UTC"))
+    if start.time_ns is not None:
+        rows.append(("start", f"{as_datetime(start.time_ns).isoformat(' ', 'milliseconds')} UTC"))
     mean = totals.mean_sum / count
     rows += [
-        ("duration", f"{count / rate:.6g} s, {count} samples"),
+        ("duration", f"{totals.seconds:.6g} s, {count} samples"),
         ("level", f"{_decibels(totals.energy / count)} rms, {_decibels(totals.peak)} peak"),
         ("clipping", f"{100 * totals.clipped / count:.3g}% of the samples"),
         ("DC", f"{_decibels(abs(mean) ** 2)} (I {mean.real:+.3g}, Q {mean.imag:+.3g})"),
@@ -86,6 +86,7 @@ def _read_through(recording: Recording) -> _Totals:
         while not recording.ended:
             samples = recording.read(_PIECE)
             totals.add(samples, recording.encoding.highest)
+            totals.seconds += len(samples) / (recording.tuning.samp_rate or recording.samp_rate)
             bar.update(len(samples))
             if _setting(recording.tuning) != setting:
                 setting = _setting(recording.tuning)

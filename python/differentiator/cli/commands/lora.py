@@ -3,22 +3,16 @@
 
 import argparse
 import sys
-from collections import Counter
-from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any
 
-import numpy as np
 from gnuradio import gr
 from tqdm import tqdm
 
-from ...blocks.python_block import PythonBlock
-from ...common.arrays import Samples
-from ...lora import Frame, Scanner, lora_receiver
+from ...lora import Frame, Scanner, lora_receiver, lora_scanner
 from ...lora.frame.settings import BANDWIDTHS, OVERSAMPLING
-from ...lora.frame.undecoded import UndecodedFrame
 from ...lora.receive.receiver import DETECTORS
-from ...recordings import Recording, recording_source
+from ...recordings import Recording
 from ..formats.lora_reports import about_other_links, about_undecoded, as_json, as_text
 from ..formats.loratap import CaptureWriter
 from ..messages import say
@@ -79,6 +73,7 @@ def run(options: argparse.Namespace) -> int:
     settings = _settings_of(options)
     source, frames = open_source(options), 0
     recording = source.recording
+    offset = offset_of(options, recording)
     with ExitStack() as files:
         capture = _open_capture(files, options.pcap, recording) if options.pcap else None
 
@@ -93,10 +88,16 @@ def run(options: argparse.Namespace) -> int:
             if capture:
                 capture.write(frame)
 
+        receiver: lora_scanner | lora_receiver
         if options.scan:
-            status, undecoded = _scan(source, show)
+            receiver, rate = lora_scanner(recording.samp_rate, show), recording.samp_rate
         else:
-            status, undecoded = _receive(source, show, offset_of(options, recording), settings)
+            receiver = lora_receiver(recording.samp_rate, offset=offset, on_frame=show, **settings)
+            rate = OVERSAMPLING * receiver.bandwidth
+        top = gr.top_block()
+        top.connect(source, receiver)
+        status = run_to_end(top, source, [receiver.sink], rate, options.frequency is None)
+    undecoded = receiver.sightings()
     if frames == 0:
         elsewhere = "" if options.scan or status != 0 else _look_elsewhere(recording)
         way_out = "check the sample rate" if options.scan else "try --scan"
@@ -118,40 +119,11 @@ def _settings_of(options: argparse.Namespace) -> dict[str, Any]:
 
 def _open_capture(files: ExitStack, name: str, recording: Recording) -> CaptureWriter:
     file = files.enter_context(files.enter_context(replacing(name, recording.files)).open("wb"))
-    return CaptureWriter(file, recording.samp_rate, recording.frequency, recording.tuning.time_ns)
-
-
-def _receive(
-    source: recording_source, show: Callable[[Frame], None], offset: float, settings: dict[str, Any]
-) -> tuple[int, Counter[UndecodedFrame]]:
-    top = gr.top_block()
-    receiver = lora_receiver(source.samp_rate(), offset=offset, on_frame=show, **settings)
-    top.connect(source, receiver)
-    status = run_to_end(top, source, [receiver.sink], OVERSAMPLING * receiver.bandwidth)
-    return status, receiver.sightings()
-
-
-def _scan(
-    source: recording_source, show: Callable[[Frame], None]
-) -> tuple[int, Counter[UndecodedFrame]]:
-    top, scanner = gr.top_block(), Scanner(source.samp_rate())
-    sink = _ScanSink(scanner, show)
-    top.connect(source, sink)
-    status = run_to_end(top, source, [sink], source.samp_rate())
-    for frame in scanner.finish():
-        show(frame)
-    return status, scanner.sightings
-
-
-class _ScanSink(PythonBlock):
-    def __init__(self, scanner: Scanner, show: Callable[[Frame], None]) -> None:
-        super().__init__("lora_scan", inputs=[np.complex64])
-        self._scanner, self._show = scanner, show
-
-    def work(self, input_items: list[Samples], output_items: list[Samples]) -> int:
-        for frame in self._scanner.push(input_items[0]):
-            self._show(frame)
-        return len(input_items[0])
+    if recording.frequency is None:
+        say("the centre is not known, so the pcap's frequencies are 0; give --center")
+    if recording.tuning.time_ns is None:
+        say("the start is not known, so the pcap's times count from 1970; give --start-time")
+    return CaptureWriter(file, recording.samp_rate)
 
 
 def _look_elsewhere(recording: Recording) -> str:

@@ -5,6 +5,7 @@ import json
 from collections import Counter, defaultdict
 from dataclasses import asdict
 
+from ...common.times import as_datetime
 from ...lora import Frame, printable
 from ...lora.frame.undecoded import UndecodedFrame, described, frames_in_words
 
@@ -12,7 +13,10 @@ _VERDICTS = {True: "CRC ok", False: "CRC BAD", None: "no CRC"}
 
 
 def as_json(frame: Frame) -> str:
-    return json.dumps(asdict(frame) | {"payload": frame.payload.hex()})
+    time = None
+    if frame.time_ns is not None:
+        time = f"{as_datetime(frame.time_ns).isoformat(timespec='microseconds')}Z"
+    return json.dumps(asdict(frame) | {"payload": frame.payload.hex(), "time": time})
 
 
 def as_text(frame: Frame, samp_rate: float, with_flags: bool) -> str:

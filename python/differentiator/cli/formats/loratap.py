@@ -12,20 +12,17 @@ _BANDWIDTH_STEP = 125e3
 
 
 class CaptureWriter:
-    """`centre` is in Hz and `start_ns` from 1970. Where they are not known, the file has 0."""
+    """Where a frame's frequency is not known, the file has 0, and times count from the start."""
 
-    def __init__(
-        self, file: BinaryIO, samp_rate: float, centre: float | None, start_ns: int | None
-    ) -> None:
+    def __init__(self, file: BinaryIO, samp_rate: float) -> None:
         self._file, self._samp_rate = file, samp_rate
-        self._centre, self._start_ns = centre, start_ns
         file.write(struct.pack("<IHHiIII", _NANOSECOND_PCAP, 2, 4, 0, 0, 0xFFFF, _LINKTYPE_LORATAP))
 
     def write(self, frame: Frame) -> None:
         """The header cannot say that a payload is bad or doubtful, so such a frame is left out."""
         if frame.doubtful:
             return
-        hertz = round(self._centre + frame.offset) if self._centre else 0
+        hertz = round(frame.frequency or 0)
         steps = frame.bandwidth / _BANDWIDTH_STEP
         quarter_db = min(max(round(4 * frame.snr_db), -128), 127)
         channel = (
@@ -36,7 +33,10 @@ class CaptureWriter:
         no_rssi = 0, 0, 0
         packet = _LORATAP.pack(0, _LORATAP.size, *channel, *no_rssi, quarter_db, frame.sync_word)
         packet += frame.payload
-        time_ns = (self._start_ns or 0) + round(1e9 * frame.first_sample / self._samp_rate)
-        record = struct.pack("<IIII", *divmod(max(time_ns, 0), 10**9), len(packet), len(packet))
+        time_ns = frame.time_ns
+        if time_ns is None:
+            time_ns = round(1e9 * frame.first_sample / self._samp_rate)
+        seconds, nanoseconds = divmod(max(time_ns, 0), 10**9)
+        record = struct.pack("<IIII", min(seconds, 0xFFFFFFFF), nanoseconds, *[len(packet)] * 2)
         self._file.write(record + packet)
         self._file.flush()  # Wireshark may be reading

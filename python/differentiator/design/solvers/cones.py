@@ -94,7 +94,7 @@ def _triangle(upper: Floats, lower: Floats) -> Floats:
     triangle, failed = linalg.lapack.dpotrf(gram)
     if not failed and linalg.lapack.dpocon(triangle, np.linalg.norm(gram, 1))[0] > _WORST_CONDITION:
         return triangle * sizes
-    return np.linalg.qr(np.vstack([upper, lower]), mode="r")
+    return np.asarray(np.linalg.qr(np.vstack([upper, lower]), mode="r"))
 
 
 def _inverse_scaling(slacks: Floats, duals: Floats) -> Floats:

@@ -44,7 +44,7 @@ def least_total(objective: Objective, noise: float, expected: float) -> Floats:
     move = _shortest_within_peak(
         left * (strengths / units),
         target / expected - left @ (strengths * least),
-        np.linalg.norm(least),
+        float(np.linalg.norm(least)),
     )
     taps = right.T @ (least + move / units) * expected / noise
     if objective.delay is None:

@@ -117,7 +117,8 @@ class _Likelihood:
         self._count, self._rest, self._is_white = 0, 0.0, not spectrum.tilt_db
         for rows in segments(records, length):
             coefficients = rows @ basis
-            self._triangle = np.linalg.qr(np.vstack([self._triangle, coefficients]), mode="r")
+            stacked = np.vstack([self._triangle, coefficients])
+            self._triangle = np.asarray(np.linalg.qr(stacked, mode="r"))
             self._rest += np.sum((rows - coefficients @ basis.T) ** 2)
             self._count += len(rows)
         rounding = _DOUBLE_ROUNDING * np.sum(self._triangle**2) / (self._count * length)

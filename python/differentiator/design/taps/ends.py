@@ -2,22 +2,28 @@
 """Filters signals that have a start and an end, with no delay and no transient."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Hashable
 from functools import lru_cache
+from typing import Protocol
 
 import numpy as np
 from scipy import signal
 
 from ...common.arrays import Floats, Samples
 from .convolution import Convolution
-from .polynomials import fit_weights
-
-# For a window of so many samples: the matrix that turns them into a curve's coefficients, and the
-# one that turns those into its derivative at each sample.
-CurveFit = Callable[[int], tuple[Floats, Floats]]
+from .polynomials import legendre_at
 
 _LONGEST_MATRIX = 256  # samples; above it, the matrix costs more than the steps that it stands for
 _SETTLED, _LONGEST_SETTLING = 1e-12, 100_000
+
+
+class CurveFit(Hashable, Protocol):
+    def __call__(self, length: int, /) -> tuple[Floats, Floats]:
+        """Gives two matrices for a window of samples.
+
+        One turns the samples into a curve's coefficients, and the other turns those into its
+        derivative at each sample.
+        """
 
 
 class FirRows:
@@ -105,7 +111,9 @@ def _continuation(values: Samples, count: int, window: int, degree: int) -> Samp
     start = values[..., :1]  # a large offset would magnify the fit's rounding
     near = values[..., : max(count + 1, window)] - start
     times = np.arange(-count, near.shape[-1])
-    trend = near[..., :window] @ fit_weights(window, min(degree, window - 1), times).T
+    degree = min(degree, window - 1)
+    curve = near[..., :window] @ np.linalg.pinv(legendre_at(window, degree, np.arange(window)))
+    trend = curve @ legendre_at(window, degree, times)
     padding = [(0, 0)] * (values.ndim - 1) + [(count, 0)]
     turned = np.pad(near - trend[..., count:], padding, "reflect", reflect_type="odd")
     return start + (trend + turned)[..., :count][..., ::-1]

@@ -64,7 +64,7 @@ class ArrayFilter:
         if mask is not None:
             values = np.where(mask, np.nan, values.astype(out.dtype, copy=False))
         shape = -1, values.shape[-1]
-        rows, out = np.require(values, out.dtype, "CA").reshape(shape), out.reshape(shape)
+        rows, out = np.require(values, out.dtype, ["C", "A"]).reshape(shape), out.reshape(shape)
         if self.period:
             turns = np.nan_to_num(np.rint(np.diff(rows) / self.period), posinf=0, neginf=0)
             rows = rows - self.period * np.pad(np.cumsum(turns, axis=1), [(0, 0), (1, 0)])

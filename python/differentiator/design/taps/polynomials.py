@@ -16,9 +16,8 @@ def fit_weights(length: int, degree: int, positions: ArrayLike, derivative: int 
     SciPy's savgol_coeffs fits plain powers, and loses every digit on long filters.
     """
     samples = legendre_at(length, degree, np.arange(length))
-    return np.linalg.lstsq(samples, legendre_at(length, degree, positions, derivative), rcond=None)[
-        0
-    ].T
+    wanted = legendre_at(length, degree, positions, derivative)
+    return np.linalg.lstsq(samples, wanted, rcond=None)[0].T
 
 
 class PolynomialFit(NamedTuple):

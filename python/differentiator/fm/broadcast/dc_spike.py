@@ -34,7 +34,7 @@ class SpikeRemover(Adaptive):
     def __init__(self, rate: float, offset: float, reach: float) -> None:
         """The spike is at -`offset`, and is gone already if that is further than `reach`."""
         super().__init__(rate, _FITTED_SAMPLES)
-        self.offset, self._is_in_band = offset, abs(offset) < reach
+        self._is_in_band = abs(offset) < reach
         self._to_centre, self._back = shifter(rate, -offset), shifter(rate, offset)
         self._spike, self._estimate, self._precision = 0j, 0j, 0.0
         self._interval = _FIRST_SECONDS

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...chain.block import Output
 from ...chain.filters import Resampler, Series
-from ...chain.limits import check_bandwidth, check_offset, check_samp_rate
+from ...chain.limits import check_bandwidth, check_samp_rate
 from ...chain.tuner import Tuner
 from ...common.arrays import Samples
 from ...common.messages import refusal
@@ -39,7 +39,6 @@ _AUTOMATIC = _Automatic(WIDEST)
 @dataclass
 class _Settings:
     samp_rate: float
-    offset: float
     bandwidth: float | None
     deemphasis: float
     multiplex: bool
@@ -66,7 +65,6 @@ class _BroadcastChain:
         if settings.bandwidth is None:
             self.narrowing = AdaptiveWidth(rate, settings.stereo != "mono")
         self._channel = Series(self._tuner, self.narrowing) if self.narrowing else self._tuner
-        self._spike = SpikeRemover(rate, settings.offset, self._stopband)
         self._tracking = TrackingFilter(rate, AUDIO_BAND)
         self._to_multiplex = _multiplex_from(rate)
         # The weak-signal filter keeps only the mono band, and so RDS has to go round it.
@@ -81,11 +79,12 @@ class _BroadcastChain:
         self._carrier_share = self._heard = 0.0
         self.has_station = self.had_station = False
 
-    def __call__(self, samples: Samples) -> list[Samples]:
-        offset, stereo = self._settings.offset, self._settings.stereo
+    def tune(self, offset: float) -> None:
         self._tuner.set_offset(offset)
-        if offset != self._spike.offset:
-            self._spike = SpikeRemover(self._tuner.rate, offset, self._stopband)
+        self._spike = SpikeRemover(self._tuner.rate, offset, self._stopband)
+
+    def __call__(self, samples: Samples) -> list[Samples]:
+        stereo = self._settings.stereo
         carrier = self._spike(self._channel(samples))
         tracked = self._tracking(carrier)
         self._look_for_station(len(carrier) / self._tuner.rate)
@@ -150,13 +149,10 @@ class wbfm_receiver(ReceiverBlock[_BroadcastChain]):
             bandwidth = check_bandwidth(bandwidth, samp_rate, _LEAST_BANDWIDTH, _MOST_BANDWIDTH)
         if stereo not in STEREO_MODES:
             raise refusal("{stereo} {!r} is unknown; use {}", stereo, ", ".join(STEREO_MODES))
-        offset, deemphasis = check_offset(offset, samp_rate), check_deemphasis(deemphasis)
-        self._settings = _Settings(samp_rate, offset, bandwidth, deemphasis, multiplex, stereo)
+        deemphasis = check_deemphasis(deemphasis)
+        self._settings = _Settings(samp_rate, bandwidth, deemphasis, multiplex, stereo)
         make_chain = partial(_BroadcastChain, self._settings)
-        super().__init__("wbfm_receiver", make_chain, samp_rate, _BATCH_SECONDS)
-
-    def set_offset(self, offset: float) -> None:
-        self._settings.offset = check_offset(offset, self._settings.samp_rate)
+        super().__init__("wbfm_receiver", make_chain, samp_rate, _BATCH_SECONDS, offset)
 
     def is_stereo(self) -> bool:
         """Whether there is a pilot at present."""

@@ -30,7 +30,7 @@ class SpikeDetector:
 
     def __init__(self, rate: float, offset: float, reach: float) -> None:
         """The spike is at -`offset`, and is gone already if that is further than `reach`."""
-        self.offset, self._is_possible = offset, abs(offset) < reach
+        self._is_possible = abs(offset) < reach
         self._to_centre = shifter(rate, -offset)
         self._frames = self._mismatches = 0
         self._spike, self._power = 0j, 0.0

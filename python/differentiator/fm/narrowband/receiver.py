@@ -9,7 +9,7 @@ import numpy as np
 
 from ...chain.block import Output
 from ...chain.filters import Resampler
-from ...chain.limits import check_bandwidth, check_offset, check_samp_rate
+from ...chain.limits import check_bandwidth, check_samp_rate
 from ...chain.timing import Aligner, Ramp
 from ...chain.tuner import Tuner
 from ...common.arrays import Samples
@@ -36,7 +36,6 @@ _BATCH_SECONDS = 2e-3
 @dataclass
 class _Settings:
     samp_rate: float
-    offset: float
     deviation: float
     bandwidth: float
     adapts_width: bool
@@ -77,7 +76,6 @@ class _NarrowbandChain:
         self._to_port = None
         if settings.discriminator:
             self._to_port = _Demodulator(rate, settings.deviation, _ABOVE_VOICE, 19e3)
-        self._spike = SpikeDetector(rate, settings.offset, self._edge)
         self._squelch = Squelch(rate, width)
         self._gate, self._with_gate = Ramp(round(FRAME_SECONDS * AUDIO_RATE)), Aligner(2)
         self._voice = VoiceDecoder(settings.deemphasis, settings.remove_ctcss)
@@ -88,11 +86,11 @@ class _NarrowbandChain:
         if self._to_port:
             self.outputs.append(Output(AUDIO_RATE, to_carrier + self._to_port.lookahead))
 
-    def __call__(self, samples: Samples) -> list[Samples]:
-        offset = self._settings.offset
+    def tune(self, offset: float) -> None:
         self._tuner.set_offset(offset)
-        if offset != self._spike.offset:
-            self._spike = SpikeDetector(self._rate, offset, self._edge)
+        self._spike = SpikeDetector(self._rate, offset, self._edge)
+
+    def __call__(self, samples: Samples) -> list[Samples]:
         carrier, shift, moved, unmoved = self._afc(self._tuner(samples))
         gate = self._gate(self._squelch(carrier, self._spike(unmoved), self._settings.squelch_db))
         if self._wide_filter:
@@ -144,7 +142,6 @@ class nbfm_receiver(ReceiverBlock[_NarrowbandChain]):
             deemphasis = check_deemphasis(deemphasis, f"or {LAND_MOBILE!r}, ")
         self._settings = _Settings(
             samp_rate,
-            check_offset(offset, samp_rate),
             deviation,
             check_bandwidth(width, samp_rate, 4 * SKIRT, _WIDEST),
             bandwidth is None,
@@ -154,10 +151,7 @@ class nbfm_receiver(ReceiverBlock[_NarrowbandChain]):
             remove_ctcss,
         )
         make_chain = partial(_NarrowbandChain, self._settings)
-        super().__init__("nbfm_receiver", make_chain, samp_rate, _BATCH_SECONDS)
-
-    def set_offset(self, offset: float) -> None:
-        self._settings.offset = check_offset(offset, self._settings.samp_rate)
+        super().__init__("nbfm_receiver", make_chain, samp_rate, _BATCH_SECONDS, offset)
 
     def set_squelch_db(self, squelch_db: float | None) -> None:
         self._settings.squelch_db = check_squelch(squelch_db)

@@ -19,6 +19,8 @@ class Frame:
         offset: Where the receiver is tuned, in Hz from the input's centre.
         corrected: How many codewords needed correcting. There is one for each half of a byte.
         doubtful: Whether the payload may well be wrong, whatever the CRC says.
+        frequency: The channel's, on the air, in Hz. None unless the input has an rx_freq tag.
+        time_ns: When the preamble starts, in nanoseconds by the input's rx_time tag, or None.
     """
 
     payload: bytes
@@ -38,6 +40,8 @@ class Frame:
     invert_iq: bool = False
     corrected: int = 0
     doubtful: bool = False
+    frequency: float | None = None
+    time_ns: int | None = None
 
     def placed(self, offset: float, scale: float, start: float = 0.0) -> "Frame":
         """The frame as a tuner's input has it, where each of our samples is `scale` of those."""

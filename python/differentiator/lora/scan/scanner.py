@@ -60,15 +60,19 @@ class Scanner:
             )
         self._samp_rate = samp_rate
         self._step = min(math.ceil(_STEP_SECONDS * samp_rate), _LONGEST_STEP)
-        detectors = list(_detectors(samp_rate, self._step))
+        self._pool = ThreadPoolExecutor(_MOST_THREADS)
+        self.reset()
+
+    def reset(self) -> None:
+        """Starts a new stream."""
+        detectors = list(_detectors(self._samp_rate, self._step))
         self._per_thread = _share_out(detectors)
-        self._pool = ThreadPoolExecutor(len(self._per_thread))
         self._bands = list(dict.fromkeys(detector.bands for detector in detectors))
         self._hits: dict[PreambleDetector, list[Hit]] = {}
         self._receivers: list[ChannelReceiver] = []
         self._pieces: list[Samples] = []
         self._gathered = self._position = 0
-        self._queue = FrameQueue(samp_rate)
+        self._queue = FrameQueue(self._samp_rate)
         self.sightings: Counter[UndecodedFrame] = Counter()
 
     def push(self, samples: Samples) -> list[Frame]:

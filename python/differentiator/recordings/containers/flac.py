@@ -41,6 +41,7 @@ def _layout(request: Request) -> Layout:
         encoding,
         samp_rate,
         "the FLAC header",
+        may_be_audio=True,
     )
 
 

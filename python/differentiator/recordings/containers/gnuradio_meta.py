@@ -9,10 +9,12 @@ import math
 import os
 import struct
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO
 
+from ...common.messages import Message
+from ...common.units import written
 from ..encodings import FORMATS
 from ..layout import Container, Encoding, Layout, Request, Segment, Tuning
 
@@ -24,6 +26,7 @@ _TIME = struct.Struct(">6sQcd")
 _TIME_START = b"\x0c\0\0\0\x02\x0b"
 # By gr_file_types. A long, 3, is as wide as its writer's was.
 _ENCODINGS = {0: "cs8", 1: "cs16", 2: "cs32", 5: "cf32", 6: "complex128"}
+_LONGEST_COUNT_NS = 10**17  # three years: a later time can only have come from a tag
 
 
 @dataclass(frozen=True)
@@ -72,7 +75,7 @@ def _segments(
     is_inline, size = header_path == data_path, data_path.stat().st_size
     header_at = start = 0
     header: _Header | None = first
-    before = None
+    before, has_time = None, False
     with header_path.open("rb") as file:
         while header:
             if header.item != first.item:
@@ -87,24 +90,56 @@ def _segments(
                 stop = size
             elif after is None and stop != size:
                 request.warn("is damaged or cut off; reading as far as it is whole")
-            yield Segment(min(start, size), min(stop, size), _change(before, header))
+            has_time = has_time or _has_time_tag(before, header)
+            if before and not has_time:
+                _check_count(request, before, header)
+            yield Segment(min(start, size), min(stop, size), _change(before, header, has_time))
             before, header, start = header, after, stop
 
 
-def _change(before: _Header | None, header: _Header) -> Tuning | None:
-    """The sink counts from 0 until a tag gives the time, and stalls the count at other tags."""
-    now = header.tuning
+def _has_time_tag(before: _Header | None, header: _Header) -> bool:
+    """Until a tag gives the time, the sink counts from 0, and only at the end of a full segment."""
+    time_ns = header.tuning.time_ns or 0
     if before is None:
-        return Tuning(now.frequency, now.time_ns or None, now.samp_rate)
-    then = before.tuning
-    elapsed = ((now.time_ns or 0) - (then.time_ns or 0)) / 1e9
-    samples = before.data_bytes / (before.item[1] or 1)
-    has_jumped = elapsed != 0 and abs(elapsed * (then.samp_rate or 0) - samples) > 0.5
-    has_moved = (now.frequency, now.samp_rate) != (then.frequency, then.samp_rate)
-    if not has_jumped and not has_moved:
+        return time_ns > 0
+    was_cut_short = before.data_bytes < header.data_bytes
+    return time_ns > _LONGEST_COUNT_NS or (was_cut_short and _seconds(before, header) != 0)
+
+
+def _check_count(request: Request, before: _Header, header: _Header) -> None:
+    """The sink's Relative Rate scales its count, but its rate only if a tag brought that."""
+    seconds, stated = _seconds(before, header), before.tuning.samp_rate
+    if seconds > 0 and stated and not request.samp_rate:
+        counted = float(f"{_samples(before) / seconds:.5g}")
+        if not math.isclose(counted, stated, rel_tol=0.01):
+            request.warn(
+                Message(
+                    "states {}, but its recorder counted time at {}; if that is true, give "
+                    "{samp_rate}",
+                    written(stated, "S/s"),
+                    written(counted, "S/s"),
+                )
+            )
+
+
+def _change(before: _Header | None, header: _Header, has_time: bool) -> Tuning | None:
+    """A time counts only if a tag has given one. The sink's count stalls at any other tag."""
+    now = header.tuning if has_time else replace(header.tuning, time_ns=None)
+    if before is None:
+        return now
+    then, seconds = before.tuning, _seconds(before, header) if has_time else 0
+    has_jumped = seconds != 0 and abs(seconds * (then.samp_rate or 0) - _samples(before)) > 0.5
+    if not has_jumped and (now.frequency, now.samp_rate) == (then.frequency, then.samp_rate):
         return None
-    is_fresh = has_jumped or (elapsed != 0 and (then.time_ns or 0) > 0)
-    return Tuning(now.frequency, now.time_ns if is_fresh else None, now.samp_rate)
+    return now if seconds else replace(now, time_ns=None)
+
+
+def _seconds(before: _Header, header: _Header) -> float:
+    return ((header.tuning.time_ns or 0) - (before.tuning.time_ns or 0)) / 1e9
+
+
+def _samples(header: _Header) -> float:
+    return header.data_bytes / (header.item[1] or 1)
 
 
 def _read_header(file: IO[bytes], position: int) -> _Header | None:

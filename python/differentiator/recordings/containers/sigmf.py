@@ -38,15 +38,17 @@ def layout(request: Request, text: bytes, find: Callable[[str | None], Dataset])
     dataset = find(metadata.dataset())
     encoding = request.encoding or metadata.encoding()
     samp_rate = request.samp_rate or metadata.samp_rate()
-    segments = _segments(metadata, dataset, encoding.sample_bytes if encoding else 1)
+    segments = _segments(metadata, dataset, encoding.sample_bytes if encoding else 1, samp_rate)
     return Layout(dataset.open, fixed(*segments), encoding, samp_rate, "the SigMF metadata")
 
 
-def _segments(metadata: Metadata, dataset: Dataset, sample_bytes: int) -> list[Segment]:
+def _segments(
+    metadata: Metadata, dataset: Dataset, sample_bytes: int, samp_rate: float | None
+) -> list[Segment]:
     """One for each capture, which may begin with a header of the recorder's own."""
     end = dataset.start + max(dataset.size - metadata.trailing_bytes(), 0)
     segments, headers = [Segment(dataset.start, end)], 0
-    for capture in metadata.captures():
+    for capture in metadata.captures(dataset.size // sample_bytes, samp_rate):
         position = min(dataset.start + headers + capture.first_sample * sample_bytes, end)
         segments[-1] = replace(segments[-1], stop=position)
         segments.append(Segment(min(position + capture.header_bytes, end), end, capture.tuning))

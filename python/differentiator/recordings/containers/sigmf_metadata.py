@@ -3,21 +3,22 @@
 
 import json
 import re
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from ...common.messages import Message
+from ...common.times import read_time
 from ...common.units import hertz
 from ..encodings import RAW, interleaved
-from ..layout import Encoding, RecordingError, Request, Tuning, utc_ns
+from ..layout import Encoding, RecordingError, Request, Tuning
 
 LARGEST_METADATA = 16 << 20
 
 _DATATYPE = re.compile(r"([cr])(f32|f64|[ius]8|[ius]16|[ius]32)(?:[-_]?([lb])e)?")
-_DATETIME = re.compile(
-    r"(\d{4})-(\d\d)-(\d\d)[T ](\d\d):(\d\d):(\d\d)(?:\.(\d+))?(?:Z|([-+]\d\d):?(\d\d))*", re.I
-)
+# In these, a character's second byte can be a backslash, which breaks the JSON around it.
+_TWO_BYTE_CODE_PAGES = "cp932", "gb18030", "cp950"  # Shift-JIS, GBK and Big5
 
 Fields = dict[str, Any]
 
@@ -39,8 +40,7 @@ class Metadata:
                 f"has metadata of over {LARGEST_METADATA >> 20} MiB; remove its annotations"
             )
         try:
-            # A legacy code page spoils only free text: the fields read here are ASCII.
-            tree = json.loads(text.decode(json.detect_encoding(text), "replace"))
+            tree = _parsed(text)
         except (ValueError, RecursionError) as error:
             raise request.error(f"has metadata that is not valid JSON ({error})") from error
         if not isinstance(tree, dict) or not isinstance(tree.get("global"), dict):
@@ -81,9 +81,15 @@ class Metadata:
         name = f"{match[1]}{kind}{bits}" + (f"_{match[3] or 'l'}e" if bits > 8 else "")
         if not word.startswith(name):
             self._loose(f"core:datatype is {datatype!r}", name)
-        return interleaved(name, f"{'>' if match[3] == 'b' else '<'}{kind}{bits // 8}")
+        component = f"{'>' if match[3] == 'b' else '<'}{kind}{bits // 8}"
+        used = self._global.get("sdrangel:rx_bits")
+        if kind == "i" and used in (16, 24) and used < bits:
+            return interleaved(f"{used} bits in {name}", component, 2.0 ** (used - 1))
+        return interleaved(name, component)
 
     def samp_rate(self) -> float | None:
+        if self._captures and (first := _sdrangel_rate(self._captures[0])):
+            return first
         way_out = Message("mend it, or give {samp_rate}")
         rate = self._number(self._global, "sample_rate", way_out)
         if rate is None and len(self._captures) == 1:
@@ -95,21 +101,27 @@ class Metadata:
     def trailing_bytes(self) -> int:
         return self._count(self._global, "trailing_bytes")
 
-    def captures(self) -> list[Capture]:
-        """In order, with their first samples counted from the start of the dataset."""
-        offset = self._count(self._global, "offset")
+    def captures(self, length: int, samp_rate: float | None) -> list[Capture]:
+        """In order, with their first samples counted from the start of a dataset of `length`."""
+        listed = self._captures or [{}]
+        starts = [self._count(fields, "sample_start") for fields in listed]
+        origin = _origin(starts, self._count(self._global, "offset"), length)
         found: list[Capture] = []
-        for fields in self._captures or [{}]:
+        for start, fields in sorted(zip(starts, listed, strict=True), key=lambda each: each[0]):
             frequency = self._frequency(fields)
             if frequency is None and not found:
                 frequency = self._frequency(self._global)
-            tuning = Tuning(frequency, self._time_ns(fields))
-            first_sample = max(self._count(fields, "sample_start") - offset, 0)
+            tuning = Tuning(frequency, self._time_ns(fields), _sdrangel_rate(fields))
+            if start < origin and tuning.time_ns and samp_rate:  # it began in an earlier file
+                missed_ns = round(1e9 * (origin - start) / samp_rate)
+                tuning = replace(tuning, time_ns=tuning.time_ns + missed_ns)
             header_bytes = self._count(fields, "header_bytes")
             found.append(
-                Capture(first_sample, header_bytes, None if tuning == Tuning() else tuning)
+                Capture(
+                    max(start - origin, 0), header_bytes, None if tuning == Tuning() else tuning
+                )
             )
-        return sorted(found, key=lambda capture: capture.first_sample)
+        return found
 
     def _frequency(self, fields: Fields) -> float | None:
         try:
@@ -122,14 +134,10 @@ class Metadata:
         text = self._field(fields, "datetime")
         if text is None:
             return None
-        match = _DATETIME.fullmatch(str(text).strip())
-        whole = utc_ns(*map(int, match.groups()[:6])) if match else None
-        if match is None or whole is None:
+        time_ns = read_time(str(text))
+        if time_ns is None:
             self._request.warn("has a core:datetime that is not a time; leaving it out")
-            return None
-        hours, minutes = match[8] or "+0", match[9] or "0"
-        zone_seconds = 3600 * int(hours) + 60 * int(hours[0] + minutes)
-        return max(whole + int(f"{match[7] or '':0<9.9}") - zone_seconds * 10**9, 0)
+        return time_ns
 
     def _count(self, fields: Fields, key: str) -> int:
         way_out = "it must be a whole number, 0 or more"
@@ -172,3 +180,31 @@ class Metadata:
         return RecordingError(
             Message("{}: core:{} is {!r:.40}; {}", self._request.path, key, value, way_out)
         )
+
+
+def _parsed(text: bytes) -> Any:
+    """SigMF is UTF-8. Another code page spoils only free text: the fields read here are ASCII."""
+    try:
+        return json.loads(text.decode(json.detect_encoding(text), "replace"))
+    except ValueError:
+        for code_page in _TWO_BYTE_CODE_PAGES:
+            with suppress(ValueError):
+                return json.loads(text.decode(code_page))
+        raise
+
+
+def _sdrangel_rate(capture: Fields) -> float | None:
+    rate: Any = capture.get("sdrangel:sample_rate")
+    return float(rate) if type(rate) in (int, float) and 0 < rate < 1e18 else None
+
+
+def _origin(starts: list[int], offset: int, length: int) -> int:
+    """The core:sample_start of the dataset's first sample.
+
+    The specification makes it core:offset, but many writers count from 0 in each file. Starts
+    below the offset show that, unless more of them lie in the dataset the specification's way.
+    """
+    from_offset = sum(offset <= start < offset + length for start in starts)
+    from_zero = sum(start < length for start in starts)
+    follows_specification = from_offset >= from_zero and from_offset > 0
+    return offset if min(starts) >= offset or follows_specification else 0

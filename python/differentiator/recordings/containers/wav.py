@@ -44,7 +44,7 @@ def _layout(request: Request) -> Layout:
 
         following = dialect.chunks(file, data.start + dialect.padded(data.size), request.size)
         if b"kiwi" in bodies or any(each.name == b"data" for each in islice(following, 8)):
-            tuning = _tuning(bodies)
+            tuning = _tuning(bodies, stated)
             found = Layout(request.open, lambda file: _every_chunk(request, file, dialect, tuning))
         else:
             samples = _only_chunk(request, file, dialect, data)
@@ -52,8 +52,14 @@ def _layout(request: Request) -> Layout:
             for chunk in islice(after, _MOST_OTHER_CHUNKS):
                 if chunk.name == b"auxi":
                     bodies[chunk.name] = _body(file, chunk)
-            found = Layout(request.open, fixed(replace(samples, tuning=_tuning(bodies))))
-    return replace(found, encoding=encoding, samp_rate=stated.samp_rate, origin="the WAV header")
+            found = Layout(request.open, fixed(replace(samples, tuning=_tuning(bodies, stated))))
+    return replace(
+        found,
+        encoding=encoding,
+        samp_rate=stated.samp_rate,
+        origin="the WAV header",
+        may_be_audio=True,
+    )
 
 
 def _up_to_the_samples(
@@ -77,8 +83,8 @@ def _body(file: IO[bytes], chunk: Chunk) -> bytes:
     return file.read(min(chunk.size, _LONGEST_BODY))
 
 
-def _tuning(bodies: dict[bytes, bytes]) -> Tuning | None:
-    return auxi_tuning(bodies[b"auxi"]) if b"auxi" in bodies else None
+def _tuning(bodies: dict[bytes, bytes], stated: Format) -> Tuning | None:
+    return auxi_tuning(bodies[b"auxi"], stated.samp_rate) if b"auxi" in bodies else None
 
 
 def _every_chunk(

@@ -10,8 +10,9 @@ import numpy as np
 import soundfile
 
 from ...common.arrays import Samples
+from ...common.times import utc_ns
 from ..encodings import interleaved
-from ..layout import Encoding, Request, Tuning, utc_ns
+from ..layout import Encoding, Request, Tuning
 
 _PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
 
@@ -87,15 +88,18 @@ def _sit_in_low_bits(codes: Samples, bits: int, spare_bits: int) -> bool:
     return bool(np.any(codes & spare) and (is_sign_extended or not np.any(codes >> bits)))
 
 
-def auxi_tuning(body: bytes) -> Tuning:
-    """SDR Console writes XML. SpectraVue, HDSDR, SDR# and SDRuno write two SYSTEMTIMEs first."""
+def auxi_tuning(body: bytes, samp_rate: int) -> Tuning:
+    """SDR Console writes XML. The rest follow SpectraVue: two SYSTEMTIMEs, and then DWORDs."""
     text = body.replace(b"\0", b"").decode("latin-1")
     if "<?xml" in text[:8]:
         fields = dict(re.findall(r'(RadioCenterFreq|UTCSeconds)="(\d{1,15})[."]', text))
         centre, seconds = (int(fields.get(key, 0)) for key in ("RadioCenterFreq", "UTCSeconds"))
         return Tuning(float(centre) or None, seconds * 10**9 or None)
-    year, month, _, *clock, milliseconds, centre = struct.unpack_from(
-        "<8H16xI", body.ljust(36, b"\0")
+    year, month, _, *clock, milliseconds, stop_year, centre, converter_rate = struct.unpack_from(
+        "<9H14x2I", body.ljust(40, b"\0")
     )
     start = utc_ns(year, month, *clock)
-    return Tuning(float(centre) or None, start + milliseconds * 10**6 if start else None)
+    # SDRangel's time is local, in a zone that it does not give. It never fills in the stop time.
+    is_sdrangels = stop_year == 0 and converter_rate == samp_rate
+    time_ns = None if start is None or is_sdrangels else start + milliseconds * 10**6
+    return Tuning(float(centre) or None, time_ns)

@@ -3,6 +3,7 @@ pybind11_add_module(_native MODULE NO_EXTRAS
     differentiator/bindings/blocks.cc
     differentiator/bindings/checks.cc
     differentiator/bindings/fft_kernels.cc
+    differentiator/bindings/fm_kernels.cc
     differentiator/bindings/lora_kernels.cc
     differentiator/bindings/module.cc
     differentiator/bindings/python_gateway.cc)

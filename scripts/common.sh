@@ -23,6 +23,8 @@ provides() {
     local python=${found_python:-python3}
     case $1 in
     cmake | make | pkg-config | git | clang-format | tshark | xauth | xdotool) command -v "$1" ;;
+    direwolf) command -v atest ;;
+    multimon-ng) command -v multimon-ng ;;
     xvfb) command -v xvfb-run ;;
     g++) command -v "${CXX:-c++}" ;;
     gnuradio) [[ -n $found_python ]] ;;
@@ -94,4 +96,7 @@ need_venv() {
 PYTEST_PACKAGES=(
     doctest-dev python3-hypothesis python3-pytest python3-pytest-timeout python3-pytest-xdist
 )
-TEST_PACKAGES=("${PYTEST_PACKAGES[@]}" dpkg-dev file git python3-cvxopt tshark xauth xdotool xvfb)
+TEST_PACKAGES=(
+    "${PYTEST_PACKAGES[@]}" direwolf dpkg-dev file git multimon-ng python3-cvxopt tshark xauth
+    xdotool xvfb
+)

@@ -2,6 +2,7 @@
 """The manual's code runs, its links lead somewhere, and its table is today's."""
 
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -99,6 +100,8 @@ def test_python_samples(tmp_path, text):
 def test_commands(tmp_path, line):
     kind = re.search(r"gr_differentiator (\w+)", line)[1]
     rate = record(line, tmp_path) if kind in ("fm", "lora", "info") else None
+    if "from_data" in line:
+        shutil.copy(ROOT / "examples/noisy_swing.f32", tmp_path / line.split()[3])
     printed = run(["bash", "-c", f"{STAND_INS}; {line}"], tmp_path)
     if kind == "fm":
         check_audio(line, tmp_path)

@@ -11,6 +11,8 @@ parameters:
 - {id: deemphasis, label: De-emphasis (s), dtype: raw, default: 75e-6}
 - {id: squelch_db, label: Squelch (dB C/N), dtype: raw, default: '6'}
 - {id: discriminator, label: Discriminator Output, dtype: bool, default: 'False', hide: part}
+- {id: message_band, label: Message Band (Hz), dtype: real, default: 6e3, hide: part}
+- {id: discriminator_rate, label: Discriminator Rate (Hz), dtype: real, default: 48e3, hide: part}
 - {id: remove_ctcss, label: Remove CTCSS, dtype: bool, default: 'True', hide: part}
 - <check>
 
@@ -23,7 +25,7 @@ outputs:
 
 templates:
   imports: from gnuradio import differentiator
-  make: differentiator.nbfm_receiver(${samp_rate}, offset=${offset}, deviation=${deviation}, bandwidth=${bandwidth}, deemphasis=${deemphasis}, squelch_db=${squelch_db}, discriminator=${discriminator}, remove_ctcss=${remove_ctcss})
+  make: differentiator.nbfm_receiver(${samp_rate}, offset=${offset}, deviation=${deviation}, bandwidth=${bandwidth}, deemphasis=${deemphasis}, squelch_db=${squelch_db}, discriminator=${discriminator}, remove_ctcss=${remove_ctcss}, message_band=${message_band}, discriminator_rate=${discriminator_rate})
   callbacks:
   - self.${id}.set_offset(${offset})
   - self.${id}.set_squelch_db(${squelch_db})
@@ -32,12 +34,13 @@ documentation: |
   Input: complex samples at 12 kS/s or more, with the carrier at Offset from the centre. It follows a carrier that is up to 6 kHz off.
 
   Output audio: voice at 48 kHz. The deviation gives 1, before de-emphasis.
-  Output disc, if Discriminator Output is True: the discriminator at 48 kHz, with no squelch or de-emphasis, for data decoders.
+  Output disc, if Discriminator Output is True: the frequency over the deviation, for data decoders. It is flat from 0 Hz to Message Band, has no squelch, and comes at Discriminator Rate.
 
   Deviation: the transmitter's peak deviation: 5 kHz for 25 kHz channels, and 2.5 kHz for 12.5 kHz ones.
-  Channel Width: of the filter before the discriminator. None is Carson's rule: twice the deviation and the voice band together.
+  Channel Width: of the filter before the discriminator. None fits it to the signal, its noise and its neighbours.
   Squelch: the carrier-to-noise ratio in the channel that opens it, from 0 to 40 dB, or None to keep it open. It does not depend on the radio's gain.
   De-emphasis: a time constant such as 75e-6, or 0 for none. Two-way radios use 'land-mobile': 6 dB an octave, with a gain of 1 at 1 kHz.
+  Message Band: the highest frequency in the data. 6e3 serves up to 9600 baud, and 3e3 is better for weak AFSK1200.
   Remove CTCSS: those tones are the low hum that opens other radios' squelch. True filters out what is below 300 Hz.
 
   Delay: about 14 ms, for the audio and its tags alike.

@@ -13,6 +13,7 @@ parameters:
   default: 75e-6
 - {id: multiplex, label: Multiplex Output, dtype: bool, default: 'False', hide: part}
 - {id: stereo, label: Stereo, dtype: string, default: auto}
+- {id: equaliser, label: Equaliser, dtype: bool, default: 'True', hide: part}
 - <check>
 
 inputs:
@@ -25,12 +26,12 @@ outputs:
 
 templates:
   imports: from gnuradio import differentiator
-  make: differentiator.wbfm_receiver(${samp_rate}, offset=${offset}, bandwidth=${bandwidth}, deemphasis=${deemphasis}, multiplex=${multiplex}, stereo=${stereo})
+  make: differentiator.wbfm_receiver(${samp_rate}, offset=${offset}, bandwidth=${bandwidth}, deemphasis=${deemphasis}, multiplex=${multiplex}, stereo=${stereo}, equaliser=${equaliser})
   callbacks:
   - self.${id}.set_offset(${offset})
 
 documentation: |
-  Input: complex samples at 200 kS/s or more, with the station at Offset from the centre.
+  Input: complex samples at 170 kS/s or more, with the station at Offset from the centre.
 
   Outputs left and right: audio at 48 kHz. Without a pilot, both carry the mono signal.
   Output mpx, if Multiplex Output is True: the multiplex at 192 kHz, for an RDS decoder. 1 is 75 kHz of deviation.
@@ -38,6 +39,7 @@ documentation: |
   Channel Width: a narrower filter rejects the neighbouring stations better, and separates left from right worse. None is 300 kHz, and narrows by itself when a neighbour or noise does more harm than that. An input that is no wider is not filtered.
   De-emphasis: 75e-6 in the Americas and South Korea, 50e-6 elsewhere, or 0 for none.
   Stereo: auto, mono or always. Stereo hisses 22 dB more than mono, so auto gives up as much separation as keeps the hiss 45 dB down. With always, it is full stereo whenever there is a pilot.
+  Equaliser: undoes echoes. It switches itself in only where it helps, and False keeps it out.
 
   Delay: about 16 ms, for the audio and its tags alike.
 

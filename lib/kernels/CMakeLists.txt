@@ -2,7 +2,8 @@ add_library(kernels STATIC
     fft/fft.cc fft/fft_rows.cc fft/power_spectra.cc
     fir/decimator.cc fir/dot_products.cc fir/double_filter.cc fir/fast_convolution.cc
     fir/folded.cc fir/segmented.cc fir/shift_add.cc fir/steps.cc
-    fm/discriminator.cc fm/phase_tracker.cc fm/tracking_filter.cc
+    fm/channel_filter.cc fm/cma_equaliser.cc fm/discriminator.cc fm/envelope.cc
+    fm/guard_meter.cc fm/phase_tracker.cc fm/tracking_filter.cc fm/width_selector.cc
     iir/recursive.cc
     lora/chirp_fit.cc lora/chirp_scan.cc lora/preamble_filter.cc lora/symbols.cc
     tuning/interpolator.cc tuning/mixer.cc)

@@ -117,7 +117,7 @@ def test_the_bench_signal_is_the_standards():
 @pytest.mark.parametrize(
     "make, options, reason",
     [
-        (wbfm_receiver, {"samp_rate": 48e3}, "at least 200000.*nbfm"),
+        (wbfm_receiver, {"samp_rate": 48e3}, "at least 170000.*nbfm"),
         (wbfm_receiver, {"offset": 99.5e6}, "offset is 99500000 Hz.*within \\+-500000"),
         (wbfm_receiver, {"bandwidth": 200}, "at least 100000"),
         (wbfm_receiver, {"deemphasis": 75}, "in seconds"),

@@ -49,6 +49,8 @@ TEXTS = {
     "derivative": "3 - 2",
     "deviation": "2500",
     "discriminator": "1 > 2",
+    "discriminator_rate": "22050",
+    "equaliser": "False",
     "free_samples": "1 + 1",
     "frequency": "868.1e6",
     "gain": "1/2",
@@ -146,6 +148,9 @@ def edit(window, key, folder):
     graph.get_block("samp_rate").params["value"].set_value("500e3")
     graph.add_new_block(key, (300, 200))
     block, results = graph.blocks[-1], {}
+    if "wraps" in block.params:  # which shows Period
+        block.params["wraps"].set_value("number")
+        graph.update()
     dialog = PropsDialog(window, block)
     wait_until(dialog.get_mapped)
     dialog.get_window().focus(0)

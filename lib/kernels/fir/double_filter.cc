@@ -14,6 +14,7 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::differentiator::kernel::HWY_NAMESPACE {
 
 constexpr size_t lanes = std::max<size_t>(HWY_LANES(float) / 2, 2);
+constexpr size_t tile = 6, comb = 3; // the fastest of those tried with 16 registers
 using doubles = double __attribute__((vector_size(lanes * sizeof(double))));
 
 // Makes `Count` of V, which is a vector or one double. Adds NaN to `check` for a sample that is not
@@ -27,23 +28,41 @@ HWY_INLINE void filter_tile(const std::vector<double>& taps, size_t channels, co
     const auto load = [&](V& value, size_t sample, size_t n) HWY_ATTR {
         std::memcpy(&value, x + sample * channels + n * sizeof(V) / sizeof(double), sizeof(V));
     };
-    V sums[Count], newer, older;
+    V sums[Count];
     const double centre = Mirror == symmetry::even && last % 2 == 0 ? taps[last / 2] : 0;
 #pragma GCC unroll 8
     for (size_t n = 0; n < Count; ++n) {
-        load(older, last / 2, n);
-        sums[n] = centre * older; // also where it is 0, so that every sample counts
+        load(sums[n], last / 2, n);
+        sums[n] *= centre; // also where it is 0, so that every sample counts
     }
-    for (size_t k = 0; k < terms; ++k) {
+    // Taps that are a vector apart read the same vectors, so a comb of them shares its loads.
+    const size_t apart = std::max<size_t>(sizeof(V) / sizeof(double) / channels, 1);
+    const auto add_comb = [&](auto teeth, size_t k) HWY_ATTR {
+        constexpr size_t reach = decltype(teeth)::value - 1;
+        V newer[Count + reach], older[Count + reach];
+#pragma GCC unroll 16
+        for (size_t n = 0; n < Count + reach; ++n) {
+            load(newer[n], last - k - reach * apart, n);
+            load(older[n], k, n);
+        }
 #pragma GCC unroll 8
         for (size_t n = 0; n < Count; ++n) {
-            load(newer, last - k, n);
-            load(older, k, n);
-            sums[n] += taps[k] * (Mirror == symmetry::none  ? newer
-                                  : Mirror == symmetry::odd ? newer - older
-                                                            : newer + older);
+#pragma GCC unroll 8
+            for (size_t tooth = 0; tooth <= reach; ++tooth) {
+                const V a = newer[n + reach - tooth], b = older[n + tooth];
+                sums[n] += taps[k + tooth * apart] * (Mirror == symmetry::none  ? a
+                                                      : Mirror == symmetry::odd ? a - b
+                                                                                : a + b);
+            }
         }
+    };
+    size_t k = 0;
+    for (; Count > 1 && k + comb * apart <= terms; k += comb * apart) {
+        for (size_t phase = 0; phase < apart; ++phase)
+            add_comb(std::integral_constant<size_t, comb>(), k + phase);
     }
+    for (; k < terms; ++k)
+        add_comb(std::integral_constant<size_t, 1>(), k);
 #pragma GCC unroll 8
     for (size_t n = 0; n < Count; ++n) {
         sums[n] *= gain;
@@ -57,7 +76,6 @@ template <symmetry Mirror>
 bool filter_all(const std::vector<double>& taps, size_t channels, const double* x, double* y,
                 size_t count, double gain)
 {
-    constexpr size_t tile = 8; // enough to keep the multipliers busy
     doubles checks = {};
     double check = 0;
     size_t i = 0;

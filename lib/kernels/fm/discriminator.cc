@@ -64,6 +64,13 @@ HWY_INLINE hn::Vec<D> argument(D d, complex_vector<D> z)
     return hn::IfThenElse(hn::Lt(z.im, zero), hn::Neg(angle), angle);
 }
 
+void phases_of(const gr_complex* x, float* phases, size_t count)
+{
+    for_each_vector<float>(count, [&](auto d, size_t i) HWY_ATTR {
+        hn::StoreU(argument(d, load_complex(d, x + i)), d, phases + i);
+    });
+}
+
 // Reads count + 1 samples.
 void phase_steps(const gr_complex* x, float* steps, size_t count)
 {
@@ -90,8 +97,14 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::differentiator::kernel {
 
+HWY_EXPORT(phases_of);
 HWY_EXPORT(phase_steps);
 HWY_EXPORT(rotation_rates);
+
+void arguments(const gr_complex* samples, float* phases, size_t count)
+{
+    HWY_DYNAMIC_DISPATCH(phases_of)(samples, phases, count);
+}
 
 void phase_discriminator::run(const gr_complex* window, float* out, size_t count, float gain)
 {

@@ -5,6 +5,9 @@
 
 namespace gr::differentiator::kernel {
 
+// The phase of each sample, within 5e-7 rad.
+void arguments(const gr_complex* samples, float* phases, size_t count);
+
 // Instantaneous frequency, in radians per sample times `gain`, from taps that sum to zero.
 class discriminator
 {

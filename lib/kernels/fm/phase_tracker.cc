@@ -11,7 +11,8 @@ constexpr double turn = 2 * M_PI;
 constexpr double hopeless = 10; // a cost is minus the logarithm of a likelihood
 constexpr double alike = 0.5;   // squared distance, in standard deviations
 
-double wrapped(double angle) { return angle - turn * std::floor(angle / turn + 0.5); }
+// For an angle within a few turns of 0. std::floor would be a call on plain x86-64.
+double wrapped(double angle) { return angle - turn * (int(angle * (1 / turn) + 64.5) - 64); }
 
 } // namespace
 
@@ -42,6 +43,7 @@ void phase_tracker::expect(double mean, const autocorrelation& lags)
 void phase_tracker::measure(double phase, double variance)
 {
     const state gains = update_covariance(variance);
+    const double per_square = 1 / (2 * d_spread);
     std::array<path, 2 * most_paths> candidates;
     size_t count = 0;
     for (size_t parent = 0; parent < d_alive; ++parent) {
@@ -49,28 +51,33 @@ void phase_tracker::measure(double phase, double variance)
         state expected = predicted(old.estimate);
         expected[0] += d_mean;
         const double nearest = wrapped(phase - expected[0]);
-        for (const double surprise : {nearest, nearest - std::copysign(turn, nearest)}) {
-            path next{expected, old.cost + surprise * surprise / (2 * d_spread), 0, parent};
+        const auto follow = [&](double surprise) {
+            path& next = candidates[count++];
             for (size_t k = 0; k < size; ++k)
-                next.estimate[k] += gains[k] * surprise;
+                next.estimate[k] = expected[k] + gains[k] * surprise;
+            next.cost = old.cost + surprise * surprise * per_square;
             next.step = next.estimate[0] - old.estimate[0];
-            next.estimate[0] = wrapped(next.estimate[0]);
-            candidates[count++] = next;
-        }
+            next.estimate[0] += phase - surprise - expected[0]; // whole turns, to keep it small
+            next.parent = parent;
+        };
+        follow(nearest);
+        const double other = nearest - std::copysign(turn, nearest);
+        if (old.cost + other * other * per_square < candidates[0].cost + hopeless)
+            follow(other);
     }
     keep_the_best(candidates.data(), count);
     for (size_t k = 0; k < d_alive; ++k)
         d_traces[d_next][k] = {static_cast<float>(d_paths[k].step), unsigned(d_paths[k].parent)};
-    d_next = (d_next + 1) % d_traces.size();
+    d_next = d_next + 1 == d_traces.size() ? 0 : d_next + 1;
 }
 
 void phase_tracker::best_steps(float* steps) const
 {
-    size_t which = 0;
+    size_t which = 0, place = d_next;
     for (size_t n = d_traces.size(); n-- > 0;) {
-        const trace& entry = d_traces[(d_next + n) % d_traces.size()][which];
-        steps[n] = entry.step;
-        which = entry.parent;
+        place = (place == 0 ? d_traces.size() : place) - 1;
+        steps[n] = d_traces[place][which].step;
+        which = d_traces[place][which].parent;
     }
 }
 
@@ -87,46 +94,64 @@ phase_tracker::state phase_tracker::predicted(const state& now) const
 // Returns the Kalman gains.
 phase_tracker::state phase_tracker::update_covariance(double variance)
 {
-    std::array<state, size> half;
-    for (size_t i = 0; i < size; ++i) {
-        const state row = predicted(d_covariance[i]);
-        for (size_t j = 0; j < size; ++j)
-            half[j][i] = row[j];
+    // The new frequency's covariance with the old state, and its own variance. The rest of the
+    // state only moves along, or adds that frequency to the phase.
+    state with_new{};
+    for (size_t k = 0; k < order; ++k)
+        for (size_t i = 0; i < size; ++i)
+            with_new[i] += d_predictor[k] * d_covariance[k + 1][i];
+    double of_new = d_innovation;
+    for (size_t k = 0; k < order; ++k)
+        of_new += d_predictor[k] * with_new[k + 1];
+    std::array<state, size> next;
+    next[0][0] = d_covariance[0][0] + 2 * with_new[0] + of_new;
+    next[1][0] = with_new[0] + of_new;
+    next[1][1] = of_new;
+    for (size_t i = 2; i < size; ++i) {
+        next[i][0] = d_covariance[i - 1][0] + with_new[i - 1];
+        next[i][1] = with_new[i - 1];
+        for (size_t j = 2; j <= i; ++j)
+            next[i][j] = d_covariance[i - 1][j - 1];
     }
-    for (size_t i = 0; i < size; ++i)
-        d_covariance[i] = predicted(half[i]);
-    for (const size_t i : {0, 1})
-        for (const size_t j : {0, 1})
-            d_covariance[i][j] += d_innovation;
 
-    d_spread = d_covariance[0][0] + variance;
+    d_spread = next[0][0] + variance;
+    const double per_spread = 1 / d_spread;
     state gains;
-    for (size_t i = 0; i < size; ++i)
-        gains[i] = d_covariance[i][0] / d_spread;
-    for (size_t i = 0; i < size; ++i)
+    for (size_t i = 0; i < size; ++i) {
+        gains[i] = next[i][0] * per_spread;
         for (size_t j = 0; j <= i; ++j)
-            d_covariance[j][i] = d_covariance[i][j] -= gains[i] * gains[j] * d_spread;
+            d_covariance[j][i] = d_covariance[i][j] = next[i][j] - gains[i] * next[j][0];
+    }
     return gains;
 }
 
 // Paths that have come together again have the same future, so only the likelier is kept.
 void phase_tracker::keep_the_best(path* candidates, size_t count)
 {
-    const auto is_cheaper = [](const path& a, const path& b) { return a.cost < b.cost; };
-    std::sort(candidates, candidates + count, is_cheaper);
-    const double least = candidates[0].cost;
+    std::array<const path*, 2 * most_paths> by_cost;
+    for (size_t k = 0; k < count; ++k) { // by insertion, since they come nearly in order
+        size_t place = k;
+        for (; place > 0 && by_cost[place - 1]->cost > candidates[k].cost; --place)
+            by_cost[place] = by_cost[place - 1];
+        by_cost[place] = &candidates[k];
+    }
+    const double least = by_cost[0]->cost;
+    const double phase_variance = d_covariance[0][0], rate_variance = d_covariance[1][1];
     d_alive = 0;
     for (size_t k = 0; k < count && d_alive < most_paths; ++k) {
-        path next = candidates[k];
-        if ((next.cost -= least) > hopeless)
+        const path& next = *by_cost[k];
+        if (next.cost - least > hopeless)
             break;
         const auto is_alike = [&](const path& kept) {
-            const double phase = wrapped(next.estimate[0] - kept.estimate[0]);
+            const double phase = next.estimate[0] - kept.estimate[0];
             const double rate = next.estimate[1] - kept.estimate[1];
-            return phase * phase / d_covariance[0][0] + rate * rate / d_covariance[1][1] < alike;
+            return phase * phase * rate_variance + rate * rate * phase_variance <
+                   alike * phase_variance * rate_variance;
         };
-        if (std::none_of(d_paths.begin(), d_paths.begin() + d_alive, is_alike))
-            d_paths[d_alive++] = next;
+        if (std::none_of(d_paths.begin(), d_paths.begin() + d_alive, is_alike)) {
+            d_paths[d_alive] = next;
+            d_paths[d_alive++].cost -= least;
+        }
     }
 }
 

@@ -2,6 +2,9 @@
 #include "kernels/fm/tracking_filter.h"
 
 #include "kernels/denormals.h"
+#include "kernels/fm/discriminator.h"
+
+#include <volk/volk.h>
 
 #include <algorithm>
 #include <cmath>
@@ -43,10 +46,10 @@ T* shift_in(std::vector<T>& samples, size_t frame)
 }
 
 // Of the wrapped Gaussian that is most like the von Mises distribution, within a few percent.
-double phase_variance(double concentration)
+float phase_variance(float concentration)
 {
-    const double k = std::max(concentration, 1e-3);
-    return -2 * std::log(k / (0.5 + std::sqrt(k * k + 2.25 / (1 + k * k / 12))));
+    const float k = std::clamp(concentration, 1e-3f, 1e3f);
+    return -2 * std::log(k / (0.5f + std::sqrt(k * k + 2.25f / (1 + k * k / 12))));
 }
 
 } // namespace
@@ -63,6 +66,7 @@ tracking_filter::tracking_filter(double message_band)
       d_rest(d_frame + d_taps.size() - 1),
       d_steps(d_rest.size()),
       d_message(d_frame + phase_tracker::order),
+      d_phases(d_frame),
       d_path(2 * d_frame),
       d_output(d_frame)
 {
@@ -144,12 +148,11 @@ void tracking_filter::track(const gr_complex* frame, double power)
 
     const double ratio = std::clamp(carrier_to_noise(), 1.0, 30.0);
     const double scale = trust * 2 * std::sqrt(ratio * (ratio + 1) / power);
+    arguments(frame, d_phases.data(), d_frame);
     for (size_t n = 0; n < d_frame; ++n) {
-        const std::complex<double> sample = frame[n];
-        const double concentration = scale * std::sqrt(std::norm(sample));
+        const float concentration = scale * std::sqrt(std::norm(frame[n]));
         const bool is_sound = std::isfinite(concentration);
-        d_tracker.measure(is_sound ? std::arg(sample) : 0,
-                          phase_variance(is_sound ? concentration : 0));
+        d_tracker.measure(is_sound ? d_phases[n] : 0, phase_variance(is_sound ? concentration : 0));
     }
     // The newest frame's path is still in doubt, so take the one before.
     d_tracker.best_steps(d_path.data());
@@ -168,6 +171,7 @@ void tracking_filter::learn_message(const float* steps)
     d_mean += (sum / d_frame - d_mean) / memory;
     for (size_t k = 0; k < d_lags.size(); ++k) {
         double products = 0;
+#pragma omp simd reduction(+ : products)
         for (size_t n = 0; n < d_frame; ++n)
             products += (steps[n] - d_mean) * (*(steps + n - k) - d_mean);
         d_lags[k] += (products / d_frame - d_lags[k]) / memory;
@@ -179,10 +183,11 @@ void tracking_filter::filter_frame(float old_share)
     const size_t reach = d_taps.size() / 2;
     gr_complex *guess = shift_in(d_guess, d_frame), *rest = shift_in(d_rest, d_frame);
     for (size_t n = 0; n < d_frame; ++n) {
-        d_phase = std::remainder(d_phase + d_message[phase_tracker::order + n], 2 * M_PI);
+        d_phase += d_message[phase_tracker::order + n];
+        d_phase -= std::abs(d_phase) > M_PI ? std::copysign(2 * M_PI, d_phase) : 0;
         guess[n] = std::polar(1.0f, static_cast<float>(d_phase));
-        rest[n] = d_input[reach + n] * std::conj(guess[n]);
     }
+    volk_32fc_x2_multiply_conjugate_32fc(rest, &d_input[reach], guess, d_frame);
     if (old_share == 0 && d_share == 0)
         return;
     d_rest_filter.run(d_rest.data(), d_output.data(), d_frame, 1);

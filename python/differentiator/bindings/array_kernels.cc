@@ -5,7 +5,6 @@
 #include "kernels/fir/decimator.h"
 #include "kernels/fir/double_filter.h"
 #include "kernels/fm/discriminator.h"
-#include "kernels/fm/tracking_filter.h"
 #include "kernels/iir/recursive.h"
 #include "kernels/tuning/interpolator.h"
 #include "kernels/tuning/mixer.h"
@@ -17,8 +16,6 @@
 
 namespace gr::differentiator {
 namespace {
-
-using samples = array<gr_complex>;
 
 template <class Kernel, class In, class Out = In>
 struct array_filter {
@@ -125,13 +122,6 @@ bool filter_rows(const kernel::double_filter& filter, const py::buffer& in, cons
     return is_finite;
 }
 
-py::buffer track(kernel::tracking_filter& filter, const py::object& values)
-{
-    const samples in = samples::from(values), out = samples::empty({py::ssize_t(in.size())});
-    filter.run(in.data(), out.data(), in.size());
-    return out.object;
-}
-
 } // namespace
 
 void bind_array_kernels(py::module_& module)
@@ -157,15 +147,6 @@ void bind_array_kernels(py::module_& module)
             return new recursive{{{b, a}, 1, b.size() - 1}};
         }))
         .def("__call__", &recursive::operator());
-
-    using kernel::tracking_filter;
-    py::class_<tracking_filter>(module, "tracking_filter")
-        .def(py::init([](double band) {
-            return std::make_unique<tracking_filter>(checked_message_band(band, 1));
-        }))
-        .def("delay", &tracking_filter::delay)
-        .def("carrier_to_noise", &tracking_filter::carrier_to_noise)
-        .def("__call__", track);
 }
 
 } // namespace gr::differentiator

@@ -13,6 +13,7 @@ PYBIND11_MODULE(_native, module)
     bind_blocks(module);
     bind_checks(module);
     bind_fft_kernels(module);
+    bind_fm_kernels(module);
     bind_lora_kernels(module);
     bind_python_gateway(module);
 

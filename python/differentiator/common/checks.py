@@ -30,3 +30,9 @@ def positive(name: str, value: float) -> float:
     if not isinstance(value, Real) or not 0 < value < math.inf:
         raise refusal("{} is {!r}; give a finite number above 0", argument(name), value)
     return float(value)
+
+
+def within(name: str, value: float, lowest: float, highest: float) -> float:
+    if not isinstance(value, Real) or not lowest <= value <= highest:
+        raise refusal("{} is {!r}; give {:g} to {:g}", argument(name), value, lowest, highest)
+    return float(value)

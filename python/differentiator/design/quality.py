@@ -37,13 +37,10 @@ def judged(
 def faults(chosen: Design) -> list[str]:
     found, order = [], chosen.derivative
     at_dc, peak_error = abs(float(chosen.error(0.0))), chosen.peak_error or 0
-    if (
-        not chosen.is_fir
-    ):  # the published zeros at 0.9999995 spoil only what is far slower than this
-        at_dc, peak_error = (
-            0,
-            np.abs(chosen.error(np.linspace(1e-4, chosen.passband or 1e-4))).max(),
-        )
+    if not chosen.is_fir:
+        # The published zeros at 0.9999995 spoil only what is far slower than this band.
+        band = np.linspace(1e-4, chosen.passband or 1e-4)
+        at_dc, peak_error = 0, np.abs(chosen.error(band)).max()
     if at_dc > MOST_ERROR:
         what, gain = "a slope" if order == 1 else "a gain", abs(gain_at_dc(chosen))
         found.append(f"has {what} of {gain:.3g} at low frequencies, where 1 is right")

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """FM receivers: chains of parts around our discriminator.
 
-`broadcast` and `narrowband` each hold one. Both use `discriminators`, `audio` and `block`, and
-`bench` makes signals to test them with.
+`broadcast` and `narrowband` each hold one. `bench` makes signals to test them with, and the other
+modules hold the parts that both use.
 """
 
 from . import bench

@@ -2,10 +2,16 @@
 """A test bench: signal generators and SINAD meters, for examples and benchmarks."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
+from scipy import signal
 
-from ..common.arrays import Floats, Samples
+from ..common.arrays import Floats, Samples, phasors
+from .audio import AUDIO_RATE
 from .broadcast.receiver import DEVIATION
+from .broadcast.stereo import MULTIPLEX_RATE, PILOT
+
+_FITTED_TAPS = 161
 
 
 def stereo_tones(
@@ -52,6 +58,63 @@ def programme(
     hertz *= 0.3 * deviation / np.std(np.fft.irfft(hertz, count))
     phase[inside] = hertz[inside] / (1j * freqs[inside])
     return np.exp(1j * np.fft.irfft(phase, count)).astype(np.complex64)
+
+
+def speech(seconds: float, band: tuple[float, float] = (100.0, 15e3), seed: int = 0) -> Floats:
+    """A stand-in for a voice, at 48 kHz with a peak of 1: syllables of noise, and pauses.
+
+    It is pre-emphasised and limited, as a transmitter would have it. It loops without a click.
+    """
+    rng, count = np.random.default_rng(seed), round(AUDIO_RATE * seconds)
+    envelope, start = np.zeros(count), 0
+    while start + (length := round(rng.uniform(0.08, 0.25) * AUDIO_RATE)) <= count:
+        envelope[start : start + length] = rng.uniform(0.3, 1) * np.hanning(length) ** 0.5
+        start += length + round((rng.random() < 0.3) * rng.uniform(0.2, 0.6) * AUDIO_RATE)
+    freqs = np.fft.rfftfreq(count, 1 / AUDIO_RATE)
+    inside = (band[0] <= freqs) & (freqs <= band[1])
+    colour = inside * (1 + 2j * np.pi * freqs * 75e-6) / (1 + 1j * freqs / 600)
+    sound = np.fft.irfft(np.fft.rfft(rng.normal(size=count)) * colour, count)
+    limited = np.tanh(0.6 * envelope * sound / sound.std())
+    voice = np.fft.irfft(np.fft.rfft(limited) * inside, count)
+    return voice / np.abs(voice).max()
+
+
+def multiplex(left: Floats, right: Floats) -> Floats:
+    """The stereo multiplex at 192 kHz, from two channels at 48 kHz."""
+    count = len(left) * MULTIPLEX_RATE // AUDIO_RATE
+    middle, side = (signal.resample(each / 2, count) for each in (left + right, left - right))
+    pilot = 2 * np.pi * PILOT / MULTIPLEX_RATE * np.arange(count)
+    return 0.9 * (middle + side * np.sin(2 * pilot)) + 0.1 * np.sin(pilot)
+
+
+def modulated(hertz: Floats, message_rate: float, samp_rate: float) -> Samples:
+    """A carrier with that frequency, less its mean. The message is taken to loop."""
+    spectrum = np.fft.rfft(hertz) / len(hertz)
+    spectrum[0] = 0
+    spectrum[1:] /= 1j * np.fft.rfftfreq(len(hertz), 1 / message_rate)[1:]
+    count = round(len(hertz) * samp_rate / message_rate)
+    return phasors(count * np.fft.irfft(spectrum, count) / (2 * np.pi))
+
+
+def message_sinad_db(audio: ArrayLike, message: Floats, band: tuple[float, float]) -> float:
+    """The power of the part of `audio` that is a filtered `message`, against the rest, in `band`.
+
+    Both are at 48 kHz, and lined up to within a millisecond.
+    """
+    reach = _FITTED_TAPS // 2
+    end = min(np.size(audio), len(message)) - 10 * reach  # where a receiver's filters run out
+    heard = np.asarray(audio, float)[reach : end - reach]
+    rows = sliding_window_view(message[:end], _FITTED_TAPS)
+    # A DC blocker's tail is far longer than the taps, and is mostly the message's integral.
+    once = signal.detrend(np.cumsum(rows[:, reach]))
+    slow = np.c_[once, signal.detrend(np.cumsum(once)) / _FITTED_TAPS, np.ones(len(rows))]
+    some = np.random.default_rng(0).integers(0, len(rows), 40 * _FITTED_TAPS)
+    fit = np.linalg.lstsq(np.c_[rows[some], slow[some]], heard[some], rcond=1e-9)[0]
+    wanted = signal.oaconvolve(message[:end], fit[_FITTED_TAPS - 1 :: -1], "valid")
+    wanted += slow @ fit[_FITTED_TAPS:]
+    freqs, powers = signal.periodogram([wanted, heard - wanted], AUDIO_RATE, ("tukey", 0.05))
+    of_message, of_rest = powers[:, (band[0] <= freqs) & (freqs <= band[1])].sum(axis=1)
+    return float(10 * np.log10(of_message / of_rest))
 
 
 def programme_sinad_db(audio: ArrayLike, clean: ArrayLike) -> float:

@@ -11,7 +11,7 @@ from ..chain.filters import Filter
 from ..chain.timing import Advance
 from ..common.arrays import Samples
 
-_NARROWEST_BAND = 0.01  # in cycles per sample
+_NARROWEST_BAND, WIDEST_BAND = 0.01, 0.3  # of a tracking filter, in cycles per sample
 
 
 def discriminator(rate: float, message_band: float, deviation: float) -> Filter:

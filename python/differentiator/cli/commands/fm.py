@@ -14,6 +14,7 @@ from ... import design
 from ..._native import fm_demod_cf
 from ...blocks.python_block import PythonBlock
 from ...chain.limits import check_offset, check_samp_rate
+from ...common.messages import Wording, worded
 from ...fm import AUDIO_RATE, nbfm_receiver, wbfm_receiver
 from ...fm.broadcast.blend import STEREO_MODES
 from ...fm.broadcast.receiver import DEVIATION as BROADCAST_DEVIATION
@@ -29,13 +30,20 @@ from ..sinks import Envelope, SpectrumSink, Writer, standard_output, wav_writer
 
 # Each receiver argument: its flag, and the modes that take it.
 _TUNING = {
-    "bandwidth": ("--bandwidth", ("wbfm", "mpx", "nbfm")),
+    "bandwidth": ("--bandwidth", ("wbfm", "mpx", "data", "nbfm")),
     "deemphasis": ("--deemphasis", ("wbfm", "nbfm")),
-    "deviation": ("--deviation", ("nbfm",)),
+    "deviation": ("--deviation", ("data", "nbfm")),
     "squelch_db": ("--squelch", ("nbfm",)),
     "stereo": ("--stereo", ("wbfm",)),
     "remove_ctcss": ("--keep-ctcss", ("nbfm",)),
+    "equaliser": ("--no-equaliser", ("mpx", "wbfm")),
+    "message_band": ("--message-band", ("data",)),
+    "discriminator_rate": ("--audio-rate", ("data",)),
 }
+_WORDING = Wording({name: flag for name, (flag, _) in _TUNING.items()})
+
+_DATA_GAIN = 0.5  # leaves room for a carrier that is off by as much as its deviation
+_WEAKEST_DATA_DB = 2.0  # of carrier to noise: no decoder reads less, and noise does not reach it
 
 
 class _Signal(NamedTuple):
@@ -45,6 +53,7 @@ class _Signal(NamedTuple):
     rate: float
     hertz: float = 1.0  # for an output of 1
     receiver: Any = None
+    voice: Writer | None = None  # beside data, for its squelch: it shows if there was a carrier
 
 
 def add_parser(commands: Any) -> None:
@@ -61,10 +70,11 @@ def add_parser(commands: Any) -> None:
     )
     parser.add_argument(
         "--mode",
-        choices=["wbfm", "nbfm", "mpx", "raw"],
+        choices=["wbfm", "nbfm", "data", "mpx", "raw"],
         default="wbfm",
-        help="wbfm (the default) writes stereo and nbfm mono, at 48 kHz; mpx writes a broadcast "
-        "station's multiplex at 192 kHz; raw writes float32 Hz at the input rate, unfiltered",
+        help="wbfm (the default) writes stereo and nbfm mono, at 48 kHz; data writes narrowband FM "
+        "for a packet, pager or picture decoder; mpx writes a broadcast station's multiplex at "
+        "192 kHz; raw writes float32 Hz at the input rate, unfiltered",
     )
     parser.add_argument("--plot", metavar="FILE", help="draw the spectrum and the frequency track")
 
@@ -85,14 +95,35 @@ def add_parser(commands: Any) -> None:
         choices=STEREO_MODES,
         help="for wbfm: auto (the default) blends to mono as hiss rises",
     )
+    add_tuning("equaliser", action="store_false", help="for wbfm and mpx: leave echoes as they are")
     add_tuning("remove_ctcss", action="store_false", help="for nbfm: keep what is below 300 Hz")
-    add_tuning("deviation", type=frequency, metavar="HZ", help="for nbfm (default 5k)")
+    add_tuning("deviation", type=frequency, metavar="HZ", help="for nbfm and data (default 5k)")
     add_tuning(
         "squelch_db",
         type=decibels_or_off,
         metavar="DB",
         help="for nbfm: the carrier-to-noise ratio that opens it (default 6), or off",
     )
+    add_tuning(
+        "message_band",
+        type=frequency,
+        metavar="HZ",
+        help="for data: its highest frequency (default 6k)",
+    )
+    add_tuning(
+        "discriminator_rate",
+        type=whole_rate,
+        metavar="HZ",
+        help="for data: the output's sample rate (default 48k)",
+    )
+
+
+def whole_rate(text: str) -> int:
+    """A WAV can state no other."""
+    rate = frequency(text)
+    if not (math.isfinite(rate) and math.isclose(rate, round(rate))):
+        raise argparse.ArgumentTypeError(f"{text!r} is not whole; give a rate such as 22050")
+    return round(rate)
 
 
 def deemphasis(text: str) -> float | str:
@@ -111,12 +142,17 @@ def run(options: argparse.Namespace) -> int:
     check_distinct(options.output, options.plot)
     source, top = open_source(options), gr.top_block()
     offset = offset_of(options, source.recording)
-    output, track = _demodulate(top, source, offset, options)
+    try:
+        output, track = _demodulate(top, source, offset, options)
+    except ValueError as error:
+        raise ValueError(worded(error, _WORDING)) from error
     with ExitStack() as files:
         writer = _open_writer(files, source, options, output)
         for channel, port in enumerate(output.ports):
             top.connect(port, (writer, channel))
         sinks: list[PythonBlock] = [writer]
+        if output.voice:
+            sinks.append(output.voice)
         if output.receiver:
             sinks.append(output.receiver.block)
         if options.plot:
@@ -129,27 +165,36 @@ def run(options: argparse.Namespace) -> int:
         if options.plot:
             plots.reception(picture, source.recording, offset, spectrum, envelope, track.rate)
     if not source.recording.looks_like_audio:  # which has had its own warning
-        _warn_of_poor_reception(options.mode, output.receiver, writer)
+        _warn_of_poor_reception(options, output, writer)
     return status
 
 
-def _warn_of_poor_reception(mode: str, receiver: Any, writer: Writer) -> None:
-    if mode in ("wbfm", "mpx") and not receiver.block.chain.had_station:
-        warnings.warn(
-            "there is no station here; check --offset or --frequency, and the sample rate",
-            stacklevel=1,
-        )
+def _warn_of_poor_reception(options: argparse.Namespace, output: _Signal, writer: Writer) -> None:
+    mode, where = options.mode, "check --offset or --frequency, and the sample rate"
+    if mode in ("wbfm", "mpx") and not output.receiver.block.chain.had_station:
+        warnings.warn(f"there is no station here; {where}", stacklevel=1)
+    elif output.voice and output.voice.is_silent:
+        warnings.warn(f"no carrier stood out of the noise; {where}", stacklevel=1)
     elif mode == "nbfm" and writer.is_silent:
         warnings.warn(
-            "no carrier opened the squelch; check --offset, or try --squelch off", stacklevel=1
-        )
-    elif mode != "raw" and writer.clipped:
-        way_out = "raise --deviation" if mode == "nbfm" else "the signal is weak or mistuned"
-        warnings.warn(
-            f"the audio clipped in {writer.clipped:,} of {writer.nitems_read(0):,} samples, and "
-            f"peaked at {writer.peak:.2f} of full scale; {way_out}",
+            "no carrier opened the squelch; check --offset, or try --squelch off, or --mode data "
+            "for a decoder",
             stacklevel=1,
         )
+    elif mode not in ("data", "raw") and writer.clipped:  # noise between packets clips
+        warnings.warn(
+            f"the audio clipped in {writer.clipped:,} of {writer.nitems_read(0):,} samples, and "
+            f"peaked at {writer.peak:.2f} of full scale; {_advice_on_clipping(options)}",
+            stacklevel=1,
+        )
+
+
+def _advice_on_clipping(options: argparse.Namespace) -> str:
+    if options.mode == "nbfm":
+        return "raise --deviation, or for a decoder use --mode data"
+    if "bandwidth" in options:
+        return "a neighbour may be breaking in, so leave out --bandwidth, or check the tuning"
+    return "the station is weak, mistuned or overmodulated, or another lies on top of it"
 
 
 def _demodulate(
@@ -173,13 +218,21 @@ def _demodulate(
         for port in audio.ports:
             top.connect(port, blocks.null_sink(gr.sizeof_float))
         return multiplex, multiplex
-    if options.mode == "nbfm":
-        voice = nbfm_receiver(rate, offset, discriminator=plot, **tuning)
-        voice.compensate_delay()
-        top.connect(source, voice)
-        deviation = tuning.get("deviation", NARROW_DEVIATION)
-        audio = _Signal([(voice, 0)], AUDIO_RATE, receiver=voice)
-        return audio, _Signal([(voice, 1)], AUDIO_RATE, deviation)
+    if options.mode in ("nbfm", "data"):
+        is_data = options.mode == "data"
+        if is_data:
+            tuning["squelch_db"] = _WEAKEST_DATA_DB
+        narrow = nbfm_receiver(rate, offset, discriminator=plot or is_data, **tuning)
+        narrow.compensate_delay()
+        top.connect(source, narrow)
+        data_rate = tuning.get("discriminator_rate", AUDIO_RATE)
+        track = _Signal([(narrow, 1)], data_rate, tuning.get("deviation", NARROW_DEVIATION))
+        if not is_data:
+            return _Signal([(narrow, 0)], AUDIO_RATE, receiver=narrow), track
+        scaled, voice = blocks.multiply_const_ff(_DATA_GAIN), Writer(lambda audio: None, 1)
+        top.connect((narrow, 0), voice)
+        top.connect((narrow, 1), scaled)
+        return _Signal([scaled], data_rate, receiver=narrow, voice=voice), track
     check_offset(offset, check_samp_rate(rate))
     tuner = [blocks.rotator_cc(-2 * math.pi * offset / rate)] if offset else []
     raw = fm_demod_cf(design.first_difference(), gain=rate / (2 * math.pi))

@@ -14,18 +14,23 @@ from ...common.arrays import Samples
 from ...common.messages import refusal
 from ..audio import AUDIO_RATE, check_deemphasis
 from ..block import ReceiverBlock
+from ..channel_filter import ChannelFilter
+from ..dc_spike import SpikeRemover
 from ..discriminators import TrackingFilter, discriminator
 from .blend import STEREO_MODES
-from .channel_filter import REJECTION_DB, SKIRT, WIDEST, AdaptiveWidth
-from .dc_spike import SpikeRemover
-from .stereo import AUDIO_BAND, MULTIPLEX_RATE, StereoDecoder
+from .stereo import AUDIO_BAND, GUARD_BANDS, MULTIPLEX_RATE, StereoDecoder
 
 DEVIATION = 75e3
 
-_LOWEST_RATE = 200e3
+_LOWEST_RATE = 170e3  # twice the deviation, and a little for a station that overshoots
+_WIDTHS = [300e3, 260e3, 240e3, 220e3, 200e3, 180e3, 160e3, 140e3]
+_WEAK_WIDTH = 220e3
+_SKIRT = 25e3  # from a channel filter's half-amplitude point to each end of its transition
+_REJECTION_DB = 70.0
+_ECHO_SECONDS = 175e-6  # undoing an echo of 0.5 at 20 us, to 50 dB, takes eight times its delay
 _LEAST_BANDWIDTH, _MOST_BANDWIDTH = 100e3, 4e6
 _MULTIPLEX_BAND = 60e3  # up to the top of RDS
-_BATCH_SECONDS = 8e-3
+_BATCH_SECONDS = 5.5e-3
 _STATION_SECONDS = 0.05  # the verdict on whether there is one rests on about this much
 
 
@@ -33,7 +38,7 @@ class _Automatic(float):
     """A default that can be told from the same number, given on purpose."""
 
 
-_AUTOMATIC = _Automatic(WIDEST)
+_AUTOMATIC = _Automatic(_WIDTHS[0])
 
 
 @dataclass
@@ -43,35 +48,34 @@ class _Settings:
     deemphasis: float
     multiplex: bool
     stereo: str
+    equaliser: bool
 
 
 class _BroadcastChain:
-    """Tuner, channel filter, spike remover, weak-signal filter, discriminator, stereo decoder."""
+    """Tuner, spike remover, channel filter, weak-signal filter, discriminator, stereo decoder."""
 
     def __init__(self, settings: _Settings) -> None:
-        self._settings, width = settings, settings.bandwidth or WIDEST
-        passband, self._stopband = width / 2 - SKIRT, width / 2 + SKIRT
-        lowest_rate = max(width + SKIRT, 240e3)  # aliases stay on the skirt
+        self._settings, widths = settings, [settings.bandwidth] if settings.bandwidth else _WIDTHS
+        passband, self._stopband = widths[0] / 2 - _SKIRT, widths[0] / 2 + _SKIRT
+        lowest_rate = max(widths[0] + _SKIRT, 240e3)  # aliases stay on the skirt
         self._tuner = Tuner(
             settings.samp_rate,
             passband,
             self._stopband,
             lowest_rate,
             exact=False,
-            attenuation_db=REJECTION_DB,
+            attenuation_db=_REJECTION_DB,
         )
         rate = self._tuner.rate
-        self.narrowing = None
-        if settings.bandwidth is None:
-            self.narrowing = AdaptiveWidth(rate, settings.stereo != "mono")
-        self._channel = Series(self._tuner, self.narrowing) if self.narrowing else self._tuner
+        self._new_filter = partial(ChannelFilter, rate, widths, _WEAK_WIDTH, _SKIRT, _REJECTION_DB)
+        self.channel = self._new_filter(_ECHO_SECONDS if settings.equaliser else 0, GUARD_BANDS)
         self._tracking = TrackingFilter(rate, AUDIO_BAND)
         self._to_multiplex = _multiplex_from(rate)
         # The weak-signal filter keeps only the mono band, and so RDS has to go round it.
         self._to_port = _multiplex_from(rate) if settings.multiplex else None
         self.decoder = StereoDecoder(settings.deemphasis)
 
-        to_multiplex = self._channel.lookahead + self._to_multiplex.lookahead
+        to_multiplex = self._tuner.lookahead + self.channel.lookahead + self._to_multiplex.lookahead
         audio = Output(AUDIO_RATE, to_multiplex + self._tracking.lookahead + self.decoder.lookahead)
         self.outputs = [audio, audio]
         if settings.multiplex:
@@ -81,11 +85,11 @@ class _BroadcastChain:
 
     def tune(self, offset: float) -> None:
         self._tuner.set_offset(offset)
-        self._spike = SpikeRemover(self._tuner.rate, offset, self._stopband)
+        self._spike = SpikeRemover(self._tuner.rate, offset, self._stopband, self._new_filter())
 
     def __call__(self, samples: Samples) -> list[Samples]:
         stereo = self._settings.stereo
-        carrier = self._spike(self._channel(samples))
+        carrier = self.channel(self._spike(self._tuner(samples)))
         tracked = self._tracking(carrier)
         self._look_for_station(len(carrier) / self._tuner.rate)
         outputs = self.decoder(
@@ -115,7 +119,7 @@ class wbfm_receiver(ReceiverBlock[_BroadcastChain]):
     """Broadcast FM to left and right audio at 48 kHz. Without a pilot, both carry the mono signal.
 
     Args:
-        samp_rate: Of the input, in Hz: 200 kS/s or more.
+        samp_rate: Of the input, in Hz: 170 kS/s or more.
         offset: Where the station is, in Hz from the input's centre.
         bandwidth: The channel filter's full width in Hz. A narrower one rejects neighbours better
             and separates the channels worse. An input that is no wider is not filtered. Left out,
@@ -125,6 +129,7 @@ class wbfm_receiver(ReceiverBlock[_BroadcastChain]):
             75 kHz of deviation.
         stereo: "auto" blends towards mono as far as keeps the hiss down, "mono" is mono, and
             "always" is full stereo whenever there is a pilot.
+        equaliser: Undo echoes, with a constant-modulus equaliser that switches in where it helps.
     """
 
     def __init__(
@@ -135,6 +140,7 @@ class wbfm_receiver(ReceiverBlock[_BroadcastChain]):
         deemphasis: float = 75e-6,
         multiplex: bool = False,
         stereo: str = "auto",
+        equaliser: bool = True,
     ) -> None:
         if check_samp_rate(samp_rate) < _LOWEST_RATE:
             raise refusal(
@@ -150,7 +156,7 @@ class wbfm_receiver(ReceiverBlock[_BroadcastChain]):
         if stereo not in STEREO_MODES:
             raise refusal("{stereo} {!r} is unknown; use {}", stereo, ", ".join(STEREO_MODES))
         deemphasis = check_deemphasis(deemphasis)
-        self._settings = _Settings(samp_rate, bandwidth, deemphasis, multiplex, stereo)
+        self._settings = _Settings(samp_rate, bandwidth, deemphasis, multiplex, stereo, equaliser)
         make_chain = partial(_BroadcastChain, self._settings)
         super().__init__("wbfm_receiver", make_chain, samp_rate, _BATCH_SECONDS, offset)
 
@@ -164,5 +170,8 @@ class wbfm_receiver(ReceiverBlock[_BroadcastChain]):
 
     def bandwidth(self) -> float:
         """The channel filter's width at present, in Hz."""
-        narrowing = self.block.chain.narrowing
-        return narrowing.width if narrowing else self._settings.bandwidth or WIDEST
+        return self.block.chain.channel.width
+
+    def is_equalising(self) -> bool:
+        """Whether the equaliser is undoing an echo at present."""
+        return self.block.chain.channel.is_equalising

@@ -18,8 +18,9 @@ PILOT, SUBCARRIER = 19e3, 38e3
 _DECIMATION = MULTIPLEX_RATE // AUDIO_RATE
 _FRAME = round(FRAME_SECONDS * AUDIO_RATE)
 
-# Nothing is sent between the pilot and the lower sideband, so what is there is noise.
-_GUARD_BAND = 21e3
+# Nothing is sent on either side of the pilot, so what is there is noise.
+GUARD_BANDS = 17e3, 21e3
+_GUARD_BAND = GUARD_BANDS[1]
 _GUARD_DECIMATION = 16
 
 # Filters that start from silence click. The audio stays off until they have, and then fades in.

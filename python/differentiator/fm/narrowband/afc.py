@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Automatic frequency control: a channel filter that is retuned to a carrier off frequency."""
+"""Automatic frequency control: it follows a carrier that is off frequency."""
 
 import cmath
 import math
@@ -14,36 +14,47 @@ from ...common.arrays import Samples, phasors
 FRAME_SECONDS = 2e-3
 SKIRT = 1e3  # from the filter's half-amplitude point to each end of its transition
 FURTHEST = 6.25e3  # any further, and it is nearer to the next channel
+NARROWED = 0.65  # a 25 kHz channel's filter, narrowed by this, fits a 12.5 kHz channel
 
+_CROWDED = 3.0  # the power just outside the channel against that inside. Noise gives 1.1
 _DEAD_ZONE = 400.0  # in Hz: well inside the filter's skirt, so it is not worth a retune
 _KEPT = 0.9  # of the measurement, from one frame to the next: it remembers 20 ms
 
 
+def halving_filter(rate: float, bandwidth: float) -> Filter:
+    """A channel filter that halves the rate. Those of one rate have the same delay."""
+    taps = low_pass(rate, bandwidth / 2 - SKIRT, bandwidth / 2 + SKIRT)
+    return Filter(taps, rate, np.complex64, 2)
+
+
 class Tuned(NamedTuple):
-    carrier: Samples  # filtered, and moved to 0 Hz
-    shift: Samples  # how far each sample was moved, in Hz. It comes early, but lined up.
-    moved: Samples  # the input, moved but not filtered
-    unmoved: Samples  # what the filter gives when it stays put, in frames
+    samples: Samples  # the input, with its carrier moved to 0 Hz
+    shift: Samples  # how far they were moved, in Hz, at half of their rate
+    is_crowded: Samples  # for each frame: whether there is a strong signal in the next channel
 
 
 class FrequencyControl:
-    """Filters to `bandwidth` around the carrier, and halves the rate.
+    """Moves a carrier to 0 Hz.
 
-    The carrier is looked for through a second filter that stays put. So a neighbour cannot pull
-    the first away, unless it is in the channel already.
+    It looks for the carrier through a filter of `bandwidth` that stays put, so that it cannot be
+    led away. That filter narrows beside a strong neighbour, whose sidebands would pull at it.
     """
 
     def __init__(self, rate: float, bandwidth: float) -> None:
-        taps = low_pass(rate, bandwidth / 2 - SKIRT, bandwidth / 2 + SKIRT)
-        self._fixed, self._moving = (Filter(taps, rate, np.complex64, 2) for _ in range(2))
-        self._frames = Frames(round(FRAME_SECONDS * rate / 2))
+        widths = bandwidth, NARROWED * bandwidth, bandwidth + 2 * FURTHEST
+        self._filters = [halving_filter(rate, width) for width in widths]
+        self._frames = [Frames(round(FRAME_SECONDS * rate / 2)) for _ in widths]
         # Two frames late, the shift is known before the samples that it is for.
         self._ramp, self._with_shift = Ramp(round(FRAME_SECONDS * rate), late=2), Aligner(2)
         self._rate, self._mean_step, self._turns, self._made = rate, 0j, 0.0, 0
-        self.lookahead = self._moving.lookahead
+        self._excess = 0.0
 
     def __call__(self, samples: Samples) -> Tuned:
-        frames = self._frames(self._fixed(samples))
+        usual, narrow, wide = (
+            frames(each(samples)) for frames, each in zip(self._frames, self._filters, strict=True)
+        )
+        is_crowded = self._crowding(_powers(wide) - _powers(usual), _powers(narrow))
+        frames = np.where(is_crowded[:, None], narrow, usual)
         steps = np.sum(frames[:, 1:] * np.conj(frames[:, :-1]), axis=1)
         samples, shift = self._with_shift(samples, self._ramp(self._shifts(steps.tolist())))
         if shift.any():
@@ -52,7 +63,14 @@ class FrequencyControl:
         elif self._turns:
             samples = samples * np.complex64(cmath.exp(-2j * math.pi * self._turns))
         first, self._made = self._made % 2, self._made + len(shift)
-        return Tuned(self._moving(samples), shift[first::2], samples, frames)
+        return Tuned(samples, shift[first::2], is_crowded)
+
+    def _crowding(self, outside: Samples, inside: Samples) -> Samples:
+        verdicts = []
+        for excess in (outside - _CROWDED * inside).tolist():
+            self._excess = _KEPT * self._excess + excess
+            verdicts.append(self._excess > 0)
+        return np.array(verdicts, bool)
 
     def _shifts(self, steps: list[complex]) -> list[float]:
         """Averages the phase steps, weighted by power so that a new carrier takes over at once."""
@@ -66,3 +84,7 @@ class FrequencyControl:
             )
             shifts.append(math.copysign(size, hertz) if size > 0 else 0.0)
         return shifts
+
+
+def _powers(frames: Samples) -> Samples:
+    return np.sum(np.abs(frames) ** 2, axis=1, dtype=float)

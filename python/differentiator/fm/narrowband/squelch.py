@@ -6,7 +6,7 @@ import numpy as np
 from ...chain.timing import Aligner, Frames, joined
 from ...common.arrays import Samples
 from ...common.messages import refusal
-from .afc import FRAME_SECONDS
+from .afc import FRAME_SECONDS, NARROWED, Tuned, halving_filter
 
 _HYSTERESIS_DB = 3.0
 _LAG = 1.3  # in 1 / bandwidth: past the first null of the noise's autocorrelation
@@ -27,6 +27,24 @@ def check_squelch(squelch_db: float | None) -> float | None:
     return squelch_db
 
 
+class _Meter:
+    """Gives each frame's unsteadiness, through a channel filter."""
+
+    def __init__(self, rate: float, bandwidth: float) -> None:
+        self._filter, rate = halving_filter(rate, bandwidth), rate / 2
+        self._lag = max(round(_LAG * rate / bandwidth), 1)
+        correlation = np.sinc(self._lag * bandwidth / rate) ** 2
+        length = round(FRAME_SECONDS * rate)
+        self._scale = length**2 / (2 * (length - self._lag) * (1 - correlation))
+        self._frames, self.lookahead = Frames(length), self._filter.lookahead
+
+    def __call__(self, samples: Samples) -> Samples:
+        power = np.abs(self._frames(self._filter(samples))).astype(float) ** 2
+        changes = power[:, self._lag :] - power[:, : -self._lag]
+        measured = self._scale * np.sum(changes**2, axis=1) / np.sum(power, axis=1) ** 2
+        return np.fmin(measured, 1.5)  # silence gives NaN
+
+
 class Squelch:
     """Says, for each frame, whether it is open at that frame's end: 1 or 0.
 
@@ -34,26 +52,23 @@ class Squelch:
     the change in power over a few samples, against the square of its power: 1 for noise and 0 for
     a clean carrier, whatever their level. Fading is far too slow to show in so short a time.
 
-    It looks ahead, so that it has closed by the time that the carrier ends.
+    It looks ahead, so that it has closed by the time that the carrier ends. Beside a strong
+    neighbour, it also looks through a narrower filter.
     """
 
-    lookahead = (_AHEAD + 1) * FRAME_SECONDS
-
     def __init__(self, rate: float, bandwidth: float) -> None:
-        self._lag = max(round(_LAG * rate / bandwidth), 1)
-        correlation = np.sinc(self._lag * bandwidth / rate) ** 2
-        length = round(FRAME_SECONDS * rate)
-        self._scale = length**2 / (2 * (length - self._lag) * (1 - correlation))
-        self._frames, self._with_spikes = Frames(length), Aligner(2)
+        self._meters = _Meter(rate, bandwidth), _Meter(rate, NARROWED * bandwidth)
+        self._in_step = Aligner(4)
         self._recent: Samples = np.ones(_BEFORE)
         self._is_open, self._has_begun = False, False
+        self.lookahead = (_AHEAD + 1) * FRAME_SECONDS + self._meters[0].lookahead
 
-    def __call__(self, carrier: Samples, spikes: Samples, squelch_db: float | None) -> list[float]:
+    def __call__(self, tuned: Tuned, spikes: Samples, squelch_db: float | None) -> list[float]:
         """`spikes` marks the frames that hold nothing but the radio's own DC spike."""
-        power = np.abs(self._frames(carrier)).astype(float) ** 2
-        changes = power[:, self._lag :] - power[:, : -self._lag]
-        measured = self._scale * np.sum(changes**2, axis=1) / np.sum(power, axis=1) ** 2
-        measured, spikes = self._with_spikes(np.fmin(measured, 1.5), spikes)  # silence gives NaN
+        usual, narrow, is_crowded, spikes = self._in_step(
+            *(meter(tuned.samples) for meter in self._meters), tuned.is_crowded, spikes
+        )
+        measured = np.where(is_crowded, np.minimum(usual, narrow), usual)
         frames = joined(self._recent, np.maximum(measured, spikes))
         count = max(len(frames) - _BEFORE - _AHEAD, 0)
         self._recent = frames[count:]

@@ -4,7 +4,9 @@
 import numpy as np
 
 from ...chain.filters import shifter
+from ...chain.timing import Frames
 from ...common.arrays import Samples
+from .afc import FRAME_SECONDS, SKIRT, halving_filter
 
 # In frames of 2 ms. A spike has to show in the first few, and it drifts slowly, if at all.
 _LEARNING_FRAMES, _MEMORY = 4, 250
@@ -28,14 +30,19 @@ class SpikeDetector:
     the start ever turns or is modulated, it was a transmitter, and nothing is marked again.
     """
 
-    def __init__(self, rate: float, offset: float, reach: float) -> None:
-        """The spike is at -`offset`, and is gone already if that is further than `reach`."""
-        self._is_possible = abs(offset) < reach
-        self._to_centre = shifter(rate, -offset)
+    def __init__(self, rate: float, bandwidth: float) -> None:
+        self._rate, self._edge = rate / 2, bandwidth / 2 + SKIRT
+        self._filter = halving_filter(rate, bandwidth)
+        self._in_frames = Frames(round(FRAME_SECONDS * self._rate))
+
+    def tune(self, offset: float) -> None:
+        """The spike is at -`offset`, and does not matter if that is outside the channel."""
+        self._is_possible, self._to_centre = abs(offset) < self._edge, shifter(self._rate, -offset)
         self._frames = self._mismatches = 0
         self._spike, self._power = 0j, 0.0
 
-    def __call__(self, frames: Samples) -> Samples:
+    def __call__(self, samples: Samples) -> Samples:
+        frames = self._in_frames(self._filter(samples))
         if not self._is_possible or len(frames) == 0:
             return np.zeros(len(frames))
         centred = self._to_centre(frames.ravel()).reshape(frames.shape).astype(complex)

@@ -1,0 +1,20 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/gr_complex.h>
+
+#include <cstddef>
+
+namespace gr::differentiator::kernel {
+
+// The envelope's variance against its square. FM has none of its own, so this measures what was
+// added or cut off: noise N on a carrier C gives N / 2C. It is taken from changes over about `lag`
+// samples, which fading is too slow to show in. Silence gives NaN.
+float envelope_ripple(const gr_complex* samples, size_t count, size_t lag);
+
+float energy(const gr_complex* samples, size_t count);
+
+// Keeps the phase alone.
+void hard_limit(const gr_complex* in, gr_complex* out, size_t count);
+
+} // namespace gr::differentiator::kernel

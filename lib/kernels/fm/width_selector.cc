@@ -1,0 +1,122 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernels/fm/width_selector.h"
+
+#include "kernels/fm/envelope.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace gr::differentiator::kernel {
+namespace {
+
+// Tuned on the table of conditions in benchmarks/conditions.py.
+//
+// White noise ripples in proportion to the width, and above the FM threshold it adds no more to the
+// audio for that. A power above 1 then favours the wider filter, which distorts less.
+constexpr float noise_exponent = 2;
+// From this ripple up, which is 11 dB of carrier to noise, more noise means more clicks.
+constexpr float threshold_ripple = 0.035;
+// The search goes from narrow to wide, and stops at this many times the least cost. Further on, a
+// neighbour may take over, and its envelope is steady too.
+constexpr float past_the_best = 2;
+
+// While the widest filter serves, the search is made only now and then, or if the ripple grows.
+constexpr size_t frames_between_searches = 32;
+constexpr float most_growth = 1.5, negligible_ripple = 1e-7;
+
+// A fade is looked for in stretches of this many lags: the shortest whose power is steady in noise.
+constexpr size_t lags_in_a_moment = 16;
+// At the threshold, the noise gain may be this times the channel's. It falls by the second number
+// on the way to the third, which is the ripple of noise with hardly any carrier.
+constexpr float most_when_weak = 1.05, narrowing_when_lost = 0.33, lost_ripple = 0.2;
+// A filter that is wider than the channel, and has this many times the power, has let in another.
+constexpr float most_added = 2;
+
+} // namespace
+
+width_selector::width_selector(const std::vector<std::vector<float>>& filters, size_t count,
+                               size_t lag, size_t widest_when_weak)
+    : d_count(count), d_widest_when_weak(widest_when_weak), d_lag(lag), d_best(count), d_trial(count)
+{
+    for (const std::vector<float>& taps : filters) {
+        d_filters.emplace_back(taps);
+        const float noise_gain = std::inner_product(taps.begin(), taps.end(), taps.begin(), 0.0f);
+        d_noise_gains.push_back(noise_gain);
+        d_noise_weights.push_back(std::pow(noise_gain, -noise_exponent));
+    }
+}
+
+const gr_complex* width_selector::select(const gr_complex* window)
+{
+    const gr_complex* best = window + reach();
+    const float unfiltered = d_ripple = envelope_ripple(best, d_count, d_lag);
+    const bool is_as_before = unfiltered < most_growth * d_searched_ripple + negligible_ripple;
+    if (d_chosen == 0 && d_until_search > 0 && is_as_before) {
+        --d_until_search;
+        return best;
+    }
+    float least = INFINITY, widest = INFINITY;
+    d_chosen = 0;
+    for (size_t index = d_filters.size(); index-- > 0;) {
+        if (d_noise_gains[index] > widest)
+            break;
+        const gr_complex* tried = through(index, window, d_trial.data(), d_count);
+        if (index < d_widest_when_weak && energy(tried, d_count) > most_added * energy(best, d_count))
+            break;
+        const float ripple = index == 0 ? unfiltered : envelope_ripple(tried, d_count, d_lag);
+        const float cost = std::max(ripple, negligible_ripple) * d_noise_weights[index];
+        if (cost > past_the_best * least)
+            break;
+        if (cost <= least) {
+            least = cost;
+            best = tried, d_chosen = index, d_ripple = ripple;
+            widest = most_noise_gain(best);
+            d_best.swap(d_trial);
+        }
+    }
+    d_until_search = frames_between_searches;
+    d_searched_ripple = d_ripple;
+    return best;
+}
+
+// Near the threshold a filter should be no wider than the channel, and well below it, narrower.
+// What counts is the weakest moment, since a fade can be shorter than a frame.
+float width_selector::most_noise_gain(const gr_complex* frame) const
+{
+    const size_t moments = std::max<size_t>(d_count / (lags_in_a_moment * d_lag), 1);
+    float total = 0, weakest = INFINITY;
+    for (size_t k = 0; k < moments; ++k) {
+        const float each = energy(frame + k * (d_count / moments), d_count / moments);
+        total += each, weakest = std::min(weakest, each);
+    }
+    const float ripple = d_ripple * total / (moments * weakest);
+    if (!(ripple > threshold_ripple))
+        return INFINITY;
+    const float depth = std::min((ripple - threshold_ripple) / (lost_ripple - threshold_ripple), 1.0f);
+    return d_noise_gains[d_widest_when_weak] * (most_when_weak - narrowing_when_lost * depth * depth);
+}
+
+const gr_complex* width_selector::filter(const gr_complex* window, gr_complex* room, size_t count)
+{
+    return through(d_chosen, window, room, count);
+}
+
+float width_selector::own_ripple(const gr_complex* frame)
+{
+    std::vector<gr_complex> limited(d_count), filtered(d_count - 2 * reach());
+    hard_limit(frame, limited.data(), d_count);
+    d_filters[d_chosen].run(limited.data(), filtered.data(), filtered.size(), 1);
+    return envelope_ripple(filtered.data(), filtered.size(), d_lag);
+}
+
+const gr_complex* width_selector::through(size_t index, const gr_complex* window, gr_complex* room,
+                                          size_t count)
+{
+    if (index == 0)
+        return window + reach();
+    d_filters[index].run(window, room, count, 1);
+    return room;
+}
+
+} // namespace gr::differentiator::kernel

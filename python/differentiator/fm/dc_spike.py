@@ -1,0 +1,112 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A radio's DC spike: the steady carrier that many add at the centre of their band."""
+
+from collections import deque
+
+import numpy as np
+
+from ..chain.filters import Part, shifter
+from ..chain.timing import Adaptive
+from ..common.arrays import Samples, phasors
+
+_FITTED_SAMPLES = 1024  # in which a programme turns the phase all round
+_FIRST_SECONDS, _LATER_SECONDS = 0.01, 0.2  # between fits: quick to start, and then cheap
+
+# Fading and echoes move the circle's centre too, but not steadily, and they explain little of the
+# envelope's changes. Subtracting such a centre would add a spike.
+_FEWEST_FITS, _MOST_FITS = 3, 9
+_LEAST_OVER_SCATTER = 4.0
+_LEAST_EXPLAINED = 0.25  # against what is left, with the noise averaged over a few samples
+_AVERAGED = 4
+
+# A bare spike in noise: the mean has half of the noise's power or more, and the rest is as round as
+# noise is. A carrier with little modulation lies along an arc, which is flat.
+_LEAST_SPIKE_POWER, _MOST_FLATNESS = 0.5, 0.3
+
+# A fit needs points all round the circle: this is their variance in the thinnest direction,
+# against the half of their power that it would be.
+_LEAST_ROUNDNESS = 0.6
+_MOST_RING_MISFIT = 0.3  # the power's relative variance: 1 for noise, and this at 7 dB above it
+
+
+class SpikeRemover(Adaptive):
+    """Takes the spike from under an FM signal.
+
+    A station's own carrier can be at 0 Hz too, so the mean is not the spike. But FM's samples lie
+    on a circle, and only a spike moves its centre: fit the circle, and subtract that.
+
+    Attributes:
+        is_all_there_is: Whether the input is little but a carrier at the spike's frequency.
+    """
+
+    def __init__(self, rate: float, offset: float, reach: float, channel: Part) -> None:
+        """The spike is at -`offset`, and does not matter if that is further than `reach`.
+
+        The fit is made through `channel`, a channel filter of its own. Otherwise a neighbour would
+        draw a circle, around this signal's carrier.
+        """
+        self._margin = round(channel.lookahead * rate)
+        super().__init__(rate, _FITTED_SAMPLES + 2 * self._margin)
+        self._channel, self._to_channel = channel, phasors(-offset / rate * np.arange(self._length))
+        self._is_in_band = abs(offset) < reach
+        self._to_centre, self._back = shifter(rate, -offset), shifter(rate, offset)
+        self._spike = 0j
+        self._centres: deque[complex] = deque(maxlen=_MOST_FITS)
+        self._interval = _FIRST_SECONDS
+        self.is_all_there_is = False
+
+    def __call__(self, samples: Samples) -> Samples:
+        if not self._is_in_band:
+            return samples
+        return self._back(super().__call__(self._to_centre(samples)))
+
+    def apply(self, samples: Samples) -> Samples:
+        return samples - np.complex64(self._spike) if self._spike else samples
+
+    def update(self, latest: Samples) -> float:
+        filtered = self._channel((latest - np.complex64(self._spike)) * self._to_channel)
+        back = np.conj(self._to_channel[self._margin : self._margin + _FITTED_SAMPLES])
+        latest = filtered[-_FITTED_SAMPLES:] * back + np.complex64(self._spike)
+        mean = complex(latest.mean())
+        points = latest.astype(complex) - mean
+        spread, flatness = np.var(points), np.mean(points * points)
+        self.is_all_there_is = (
+            abs(mean) ** 2 > _LEAST_SPIKE_POWER * spread
+            and abs(flatness) <= _MOST_FLATNESS * spread
+        )
+        centre = _circle_centre(points, abs(mean))
+        if centre is not None:
+            self._weigh(mean + centre, latest)
+        if len(self._centres) >= _FEWEST_FITS or not self._centres:
+            self._interval = min(1.5 * self._interval, _LATER_SECONDS)
+        else:
+            self._interval = _FIRST_SECONDS
+        return self._interval
+
+    def _weigh(self, centre: complex, samples: Samples) -> None:
+        before, after = (
+            np.var(np.mean(np.abs(samples - each).reshape(-1, _AVERAGED) ** 2, axis=1))
+            for each in (0, centre)
+        )
+        if before < (1 + _LEAST_EXPLAINED) * after:
+            return
+        self._centres.append(centre)
+        centres = np.array(self._centres)
+        middle = complex(np.median(centres.real), np.median(centres.imag))
+        is_steady = abs(middle) > _LEAST_OVER_SCATTER * np.median(np.abs(centres - middle))
+        self._spike = middle if is_steady and len(centres) >= _FEWEST_FITS else 0j
+
+
+def _circle_centre(points: Samples, distance: float) -> complex | None:
+    """For points whose mean has been moved to 0, by `distance`. None if they are no circle."""
+    powers = points.real**2 + points.imag**2
+    spread, flatness = powers.mean(), np.mean(points * points)
+    if not spread - abs(flatness) > _LEAST_ROUNDNESS * spread:
+        return None
+    # The least-squares solution of |x|^2 = 2 Re(x conj(centre)) + constant.
+    pull = np.mean(powers * points)
+    centre = (spread * pull - flatness * np.conj(pull)) / (spread**2 - abs(flatness) ** 2)
+    # Noise around a bare carrier is round too, but it fills its circle.
+    is_ring = np.var(np.abs(points - centre) ** 2) < _MOST_RING_MISFIT * spread**2
+    is_around_zero = spread - abs(flatness) > _LEAST_ROUNDNESS * (spread + distance**2)
+    return complex(centre) if is_ring or is_around_zero else None

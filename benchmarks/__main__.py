@@ -6,7 +6,18 @@ from pathlib import Path
 
 from gnuradio import differentiator, gr
 
-NAMES = ["kernels", "flowgraphs", "designs", "arrays", "fm", "conditions", "lora", "scan", "soak"]
+NAMES = [
+    "kernels",
+    "flowgraphs",
+    "designs",
+    "arrays",
+    "fm",
+    "conditions",
+    "packets",
+    "lora",
+    "scan",
+    "soak",
+]
 
 parser = argparse.ArgumentParser(prog="scripts/benchmark")
 parser.add_argument("names", nargs="*", metavar="NAME", help=f"{', '.join(NAMES)}; by default, all")

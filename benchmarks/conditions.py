@@ -131,7 +131,9 @@ def audio(samples: Samples, chain: list[Any]) -> Floats:
     return np.array([sink.data()[:shortest] for sink in sinks])
 
 
-def mono_sinad_db(samples: Samples, chain: list[Any], message: Floats, band: tuple[float, float]) -> float:
+def mono_sinad_db(
+    samples: Samples, chain: list[Any], message: Floats, band: tuple[float, float]
+) -> float:
     heard = audio(samples, chain).mean(axis=0)
     late = np.argmax(np.abs(signal.correlate(heard, message[: len(heard) - 2000], "valid")))
     return bench.message_sinad_db(heard[late + SETTLING :], message[SETTLING:], band)
@@ -173,9 +175,18 @@ def rows(service: Service) -> Iterator[list[str]]:
             mono_sinad_db(samples, [service.ours(service.rate, **each)], message, service.band)
             for each in [{}, *settings.values()]
         )
-        stock, best = mono_sinad_db(samples, service.stock(), message, service.band), int(np.argmax(others))
+        stock, best = (
+            mono_sinad_db(samples, service.stock(), message, service.band),
+            int(np.argmax(others)),
+        )
         holds = default >= max(others[best], stock) - MOST_LOSS_DB
-        cells = [name, f"{default:.1f}", f"{others[best]:.1f}", list(settings)[best], f"{stock:.1f}"]
+        cells = [
+            name,
+            f"{default:.1f}",
+            f"{others[best]:.1f}",
+            list(settings)[best],
+            f"{stock:.1f}",
+        ]
         separation = [f"{separation_db(condition):.0f}"] if is_broadcast else []
         yield [*cells, *separation, "holds" if holds else "FAILS"]
 

@@ -46,7 +46,7 @@ private:
     void begin_stream() override { d_filter.emplace(d_band); }
 
     const double d_band;
-    std::optional<kernel::tracking_filter> d_filter;
+    std::optional<kernel::tracking_filter<kernel::quick_search>> d_filter;
     const size_t d_filter_delay;
     std::atomic<double> d_ratio = 0;
     std::vector<gr_complex> d_filtered;

@@ -56,7 +56,9 @@ def test_a_narrower_channel_trades_separation_for_a_neighbour():
     station = fm_of_tones(stereo_tones(1e3, 1, 0), 1e6, 0.3)
     crowded = station + fm_of_tones(stereo_tones(700, 1, 1), 1e6, 0.3, offset=200e3)
     alone = [separation_db(*receive(wbfm_receiver(1e6, 0, width), station)) for width in (2e5, 3e5)]
-    beside = [receive(wbfm_receiver(1e6, 0, width), crowded)[0] for width in (2e5, 3e5)]
+    beside = [
+        receive(wbfm_receiver(1e6, 0, width, equaliser=False), crowded)[0] for width in (2e5, 3e5)
+    ]
     assert alone[0] + 20 < alone[1]
     assert (
         sinad_db(beside[0][SETTLED:], 1e3, AUDIO) > sinad_db(beside[1][SETTLED:], 1e3, AUDIO) + 10

@@ -183,6 +183,24 @@ def test_fsk_from_its_own_recording_and_from_a_real_one(tmp_path, recordings):
     assert sent in fsk_bits(program, "--path", recordings / "urh_fsk.complex")
 
 
+@pytest.mark.parametrize("deviation, mistuning", [(2.4e3, 3e3), (2.4e3, -3e3), (10e3, 12e3)])
+def test_fsk_follows_a_drifting_carrier_and_prints_frames(tmp_path, deviation, mistuning):
+    rng, rate, per_bit, bursts = np.random.default_rng(1), 192e3, 40, []
+    payloads = [rng.bytes(20) for _ in range(8)]
+    for index, payload in enumerate(payloads):
+        sent = np.frombuffer(8 * b"\xaa" + bytes.fromhex("930b51de") + payload + b"\xaa", np.uint8)
+        hertz = deviation * np.repeat(2.0 * np.unpackbits(sent) - 1, per_bit)
+        hertz += 30e3 + mistuning * (1 - index / 10)
+        bursts.append(np.pad(np.exp(2j * np.pi * np.cumsum(hertz) / rate), 20_000))
+    clean, eb_over_n0 = np.concatenate(bursts), 40
+    noisy = clean + noise(len(clean), np.complex64) * np.sqrt(per_bit / eb_over_n0 / 2)
+    noisy.astype(np.complex64).tofile(tmp_path / "a.cf32")
+    options = f"--path {tmp_path}/a.cf32 --samp-rate {rate} --symbol-rate 4800 --offset 30k"
+    options += f" --deviation {deviation} --sync-word 930B51DE --length 20"
+    printed = fsk_bits(grcc(EXAMPLES / "fsk_recording.grc", tmp_path), *options.split())
+    assert printed.split() == [each.hex() for each in payloads]
+
+
 @pytest.mark.parametrize("deviation", [2.5e3, 5e3, 10e3, 20e3])
 def test_fsk_has_fewer_errors_than_the_stock_block_with_a_boxcar(example, tmp_path, deviation):
     sent, rate, per_bit = np.random.default_rng(0).integers(0, 2, 40_000), 160e3, 16
@@ -193,7 +211,7 @@ def test_fsk_has_fewer_errors_than_the_stock_block_with_a_boxcar(example, tmp_pa
     top = example("fsk_recording")(
         deviation=deviation, path=str(tmp_path / "a.cf32"), samp_rate=rate
     )
-    step = per_bit // top.decimation
+    step = round(top.per_symbol)
     stock, boxcar = analog.quadrature_demod_cf(1), filter.fir_filter_fff(1, [1] * step)
     sinks = blocks.vector_sink_f(), blocks.vector_sink_f()
     top.disconnect(top.discriminator, top.timing)
@@ -206,7 +224,7 @@ def test_fsk_has_fewer_errors_than_the_stock_block_with_a_boxcar(example, tmp_pa
         """Each gets the best timing that there is."""
         decided = np.array(sink.data()) > 0
         return min(
-            np.sum(decided[start::step][:39_000] != sent[:39_000]) for start in range(40 * step)
+            np.sum(decided[start::step][:39_000] != sent[:39_000]) for start in range(80 * step)
         )
 
     assert errors(sinks[0]) < errors(sinks[1]) < 2000

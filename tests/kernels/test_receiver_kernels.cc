@@ -56,7 +56,7 @@ TEST_CASE("the tracking filter takes noise from a wide swing")
     const auto carrier = [](double n) { return std::polar(1.0, 40 * std::sin(0.03 * n)); };
     for (size_t n = 0; n < samples.size(); ++n)
         samples[n] = 0.4f * samples[n] + gr_complex(carrier(n));
-    tracking_filter filter(1.0 / 16);
+    tracking_filter<quick_search> filter(1.0 / 16);
     std::vector<gr_complex> out(samples.size());
     filter.run(samples.data(), out.data(), out.size());
     double error = 0;

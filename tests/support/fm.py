@@ -53,3 +53,10 @@ def fading(count, rate, doppler, seed=0):
     angles, phases = np.random.default_rng(seed).uniform(0, 2 * np.pi, (2, 32, 1))
     turns = doppler * np.cos(angles) * np.arange(count) / rate
     return (np.exp(2j * np.pi * turns + 1j * phases).sum(axis=0) / 32**0.5).astype(np.complex64)
+
+
+def with_echo(samples, rate, gain, delay):
+    """The samples are taken to loop."""
+    turns = delay * np.fft.fftfreq(len(samples), 1 / rate)
+    late = np.fft.ifft(np.fft.fft(samples) * np.exp(-2j * np.pi * turns))
+    return (samples + gain * late).astype(np.complex64)

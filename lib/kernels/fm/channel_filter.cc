@@ -16,15 +16,16 @@ constexpr float choices_kept = 0.99; // from one frame to the next
 
 // In frames, and in envelope ripple. Tuned on the table of conditions in benchmarks/conditions.py.
 constexpr size_t trial_frames = 16, longest_trial_frames = 100, frames_between_trials = 500;
-constexpr float least_echo_ripple = 4e-6;      // that of an echo 50 dB down
-constexpr float over_own_ripple = 4;           // or else the filter's skirts may be the cause
-constexpr float growth_for_a_trial = 2;        // since the last one, which found nothing
+constexpr float least_echo_ripple = 4e-6; // that of an echo 50 dB down
+constexpr float over_own_ripple = 4;      // or else the filter's skirts may be the cause
+constexpr float growth_for_a_trial = 2;   // since the last one, which found nothing
 constexpr float gross_ripple = 0.02; // more than this is noise or a neighbour, which it cannot undo
 constexpr float ripple_memory = 50;
 
 // As ratios of the equalised frames' faults to the plain ones'. The gaps are hysteresis.
 constexpr float switches_in = 0.5, switches_out = 0.8, still_learning = 0.8, has_diverged = 1.5;
 constexpr float guard_in = 0.9, guard_out = 1.3;
+constexpr float echo_has_gone = 20; // in a single frame
 
 // A programme's pause shows the channel at one frequency alone, so there is nothing to learn.
 constexpr float pause_coherence = 0.92;
@@ -41,7 +42,8 @@ float coherence(const gr_complex* samples, size_t count, size_t lag)
 } // namespace
 
 channel_filter::channel_filter(const std::vector<std::vector<float>>& filters, size_t frame,
-                               size_t lag, size_t widest_when_weak, size_t echo_taps, const std::vector<double>& guards)
+                               size_t lag, size_t widest_when_weak, size_t echo_taps,
+                               const std::vector<double>& guards)
     : d_frame(frame),
       d_fade(frame / 4),
       d_lag(lag),
@@ -96,7 +98,7 @@ void channel_filter::finish_frame()
     d_choices[d_selector.chosen()] += 1;
     ++d_frames_in_state;
     if (d_equaliser && (d_state != state::idle || is_worth_a_trial(frame)))
-        train();
+        train(training_filter(frame));
     std::copy(d_input.begin() + d_frame, d_input.end(), d_input.begin());
     d_filled = 0;
 }
@@ -118,11 +120,21 @@ bool channel_filter::is_worth_a_trial(const gr_complex* frame)
     return true;
 }
 
-// It learns through the chosen width, or it would lock to a stronger neighbour.
-void channel_filter::train()
+// It learns through the chosen width, or it would lock to a stronger neighbour. But if that cuts
+// into the signal, it would undo the cut, and so hold the choice there. Then it takes the next.
+size_t channel_filter::training_filter(const gr_complex* frame)
+{
+    const size_t chosen = d_selector.chosen();
+    const bool is_cut =
+        chosen > 0 && is_equalising() && d_selector.own_ripple(frame) > d_selector.ripple();
+    return is_cut ? chosen - 1 : chosen;
+}
+
+void channel_filter::train(size_t filter)
 {
     // The frame's last samples are the newest that it can learn from.
-    const gr_complex* window = d_selector.filter(&d_input[d_fade], d_training.data(), d_training.size());
+    const gr_complex* window =
+        d_selector.through(filter, &d_input[d_fade], d_training.data(), d_training.size());
     if (coherence(window, d_frame, d_lag / 2) > pause_coherence) {
         --d_frames_in_state;
         return;
@@ -145,7 +157,10 @@ void channel_filter::judge(const faults& plain, const faults& equalised)
 {
     if (equalised.ripple > std::max(has_diverged * plain.ripple, gross_ripple))
         d_equaliser->reset();
-    const float memory = is_equalising() ? ripple_memory : std::min(d_frames_in_state, trial_frames / 2);
+    if (equalised.ripple > std::max(echo_has_gone * plain.ripple, least_echo_ripple))
+        return give_up();
+    const float memory =
+        is_equalising() ? ripple_memory : std::min(d_frames_in_state, trial_frames / 2);
     const auto average = [memory](faults& mean, const faults& latest) {
         mean.ripple += (latest.ripple - mean.ripple) / memory;
         mean.guard_power += (latest.guard_power - mean.guard_power) / memory;

@@ -38,7 +38,8 @@ private:
 
     void finish_frame();
     bool is_worth_a_trial(const gr_complex* frame);
-    void train();
+    size_t training_filter(const gr_complex* frame);
+    void train(size_t filter);
     void judge(const faults& plain, const faults& equalised);
     void give_up();
 

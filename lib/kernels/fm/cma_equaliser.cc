@@ -17,7 +17,7 @@ using in_floats = const float*;
 
 // out[n] is the sum over k of w[k] x[n + k].
 void sliding_products(in_floats x_re, in_floats x_im, in_floats w_re, in_floats w_im, size_t terms,
-           float* out_re, float* out_im, size_t count)
+                      float* out_re, float* out_im, size_t count)
 {
     for_each_vector<float>(count, [&](auto d, size_t n) HWY_ATTR {
         auto rr = hn::Zero(d), ii = rr, ri = rr, ir = rr;
@@ -45,14 +45,14 @@ HWY_EXPORT(sliding_products);
 namespace {
 
 // Tuned on the echoes in benchmarks/conditions.py, with speech and with tones.
-constexpr float step_share = 0.15; // of the step that would be best for one block alone
-constexpr float momentum = 0.8; // speeds up the taps that the envelope says little about
-constexpr float least_curvature = 1; // keeps the step short where a block has little to teach
+constexpr float step_share = 0.15;    // of the step that would be best for one block alone
+constexpr float momentum = 0.8;       // speeds up the taps that the envelope says little about
+constexpr float least_curvature = 1;  // keeps the step short where a block has little to teach
 constexpr float future_weight = 0.07; // an echo is seldom early
-constexpr float proportion = 2; // how much faster than the rest a tap of the mean size moves
-constexpr float leakage = 2; // towards no echo, for each unit of ripple
-constexpr float most_error = 1; // so that one spike of noise cannot throw the taps
-constexpr float least_tap = 1e-3; // taps that are all smaller move at one speed
+constexpr float proportion = 2;       // how much faster than the rest a tap of the mean size moves
+constexpr float leakage = 2;          // towards no echo, for each unit of ripple
+constexpr float most_error = 1;       // so that one spike of noise cannot throw the taps
+constexpr float least_tap = 1e-3;     // taps that are all smaller move at one speed
 
 } // namespace
 
@@ -103,7 +103,8 @@ void cma_equaliser::adapt(const gr_complex* window, gr_complex* out, size_t coun
     }
 }
 
-void cma_equaliser::slide(const planes& input, const planes& weights, size_t terms, planes& out, size_t count)
+void cma_equaliser::slide(const planes& input, const planes& weights, size_t terms, planes& out,
+                          size_t count)
 {
     HWY_DYNAMIC_DISPATCH(sliding_products)
     (input.re.data(), input.im.data(), weights.re.data(), weights.im.data(), terms, out.re.data(),
@@ -163,7 +164,9 @@ void cma_equaliser::find_gradient(size_t count)
 // convolved with the taps. Returns the slope that way.
 float cma_equaliser::choose_direction(float ripple)
 {
-    const auto size_of = [&](size_t k) { return k == d_past ? 0 : std::sqrt(std::norm(d_taps.at(k))); };
+    const auto size_of = [&](size_t k) {
+        return k == d_past ? 0 : std::sqrt(std::norm(d_taps.at(k)));
+    };
     float mean = least_tap, slope = 0;
     for (size_t k = 0; k < length(); ++k)
         mean += size_of(k) / length();

@@ -32,12 +32,16 @@ private:
         explicit planes(size_t size) : re(size), im(size) {}
         size_t size() const { return re.size(); }
         gr_complex at(size_t index) const { return {re[index], im[index]}; }
-        void set(size_t index, gr_complex value) { re[index] = value.real(), im[index] = value.imag(); }
+        void set(size_t index, gr_complex value)
+        {
+            re[index] = value.real(), im[index] = value.imag();
+        }
         void drop(size_t count); // the first so many, and moves the rest up
         std::vector<float> re, im;
     };
 
-    static void slide(const planes& input, const planes& weights, size_t terms, planes& out, size_t count);
+    static void slide(const planes& input, const planes& weights, size_t terms, planes& out,
+                      size_t count);
 
     void step(size_t count);
     float measure_errors(size_t count);

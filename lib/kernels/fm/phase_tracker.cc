@@ -8,22 +8,22 @@ namespace gr::differentiator::kernel {
 namespace {
 
 constexpr double turn = 2 * M_PI;
-constexpr double hopeless = 10; // a cost is minus the logarithm of a likelihood
-constexpr double alike = 0.5;   // squared distance, in standard deviations
 
 // For an angle within a few turns of 0. std::floor would be a call on plain x86-64.
 double wrapped(double angle) { return angle - turn * (int(angle * (1 / turn) + 64.5) - 64); }
 
 } // namespace
 
-phase_tracker::phase_tracker(size_t memory) : d_traces(memory)
+template <class Search>
+phase_tracker<Search>::phase_tracker(size_t memory) : d_traces(memory)
 {
     for (size_t k = 0; k < size; ++k)
         d_covariance[k][k] = 1;
 }
 
 // Levinson's recursion.
-void phase_tracker::expect(double mean, const autocorrelation& lags)
+template <class Search>
+void phase_tracker<Search>::expect(double mean, const autocorrelation& lags)
 {
     d_mean = mean;
     d_innovation = lags[0];
@@ -40,7 +40,8 @@ void phase_tracker::expect(double mean, const autocorrelation& lags)
     }
 }
 
-void phase_tracker::measure(double phase, double variance)
+template <class Search>
+void phase_tracker<Search>::measure(double phase, double variance)
 {
     const state gains = update_covariance(variance);
     const double per_square = 1 / (2 * d_spread);
@@ -62,7 +63,7 @@ void phase_tracker::measure(double phase, double variance)
         };
         follow(nearest);
         const double other = nearest - std::copysign(turn, nearest);
-        if (old.cost + other * other * per_square < candidates[0].cost + hopeless)
+        if (old.cost + other * other * per_square < candidates[0].cost + Search::hopeless)
             follow(other);
     }
     keep_the_best(candidates.data(), count);
@@ -71,7 +72,8 @@ void phase_tracker::measure(double phase, double variance)
     d_next = d_next + 1 == d_traces.size() ? 0 : d_next + 1;
 }
 
-void phase_tracker::best_steps(float* steps) const
+template <class Search>
+void phase_tracker<Search>::best_steps(float* steps) const
 {
     size_t which = 0, place = d_next;
     for (size_t n = d_traces.size(); n-- > 0;) {
@@ -81,7 +83,8 @@ void phase_tracker::best_steps(float* steps) const
     }
 }
 
-phase_tracker::state phase_tracker::predicted(const state& now) const
+template <class Search>
+auto phase_tracker<Search>::predicted(const state& now) const -> state
 {
     double frequency = 0;
     for (size_t k = 0; k < order; ++k)
@@ -92,7 +95,8 @@ phase_tracker::state phase_tracker::predicted(const state& now) const
 }
 
 // Returns the Kalman gains.
-phase_tracker::state phase_tracker::update_covariance(double variance)
+template <class Search>
+auto phase_tracker<Search>::update_covariance(double variance) -> state
 {
     // The new frequency's covariance with the old state, and its own variance. The rest of the
     // state only moves along, or adds that frequency to the phase.
@@ -126,7 +130,8 @@ phase_tracker::state phase_tracker::update_covariance(double variance)
 }
 
 // Paths that have come together again have the same future, so only the likelier is kept.
-void phase_tracker::keep_the_best(path* candidates, size_t count)
+template <class Search>
+void phase_tracker<Search>::keep_the_best(path* candidates, size_t count)
 {
     std::array<const path*, 2 * most_paths> by_cost;
     for (size_t k = 0; k < count; ++k) { // by insertion, since they come nearly in order
@@ -140,13 +145,13 @@ void phase_tracker::keep_the_best(path* candidates, size_t count)
     d_alive = 0;
     for (size_t k = 0; k < count && d_alive < most_paths; ++k) {
         const path& next = *by_cost[k];
-        if (next.cost - least > hopeless)
+        if (next.cost - least > Search::hopeless)
             break;
         const auto is_alike = [&](const path& kept) {
             const double phase = next.estimate[0] - kept.estimate[0];
             const double rate = next.estimate[1] - kept.estimate[1];
             return phase * phase * rate_variance + rate * rate * phase_variance <
-                   alike * phase_variance * rate_variance;
+                   Search::alike * phase_variance * rate_variance;
         };
         if (std::none_of(d_paths.begin(), d_paths.begin() + d_alive, is_alike)) {
             d_paths[d_alive] = next;
@@ -154,5 +159,8 @@ void phase_tracker::keep_the_best(path* candidates, size_t count)
         }
     }
 }
+
+template class phase_tracker<quick_search>;
+template class phase_tracker<thorough_search>;
 
 } // namespace gr::differentiator::kernel

@@ -7,15 +7,30 @@
 
 namespace gr::differentiator::kernel {
 
+// How hard a phase tracker tries. A cost is minus the logarithm of a likelihood.
+struct quick_search {
+    static constexpr size_t order = 4;     // past frequencies in the prediction
+    static constexpr double hopeless = 10; // a path that costs this much more is dropped
+    static constexpr double alike = 0.5;   // so is one this near a better: squared, in sigmas
+};
+
+// For data, where one slip loses a packet. It learns that a modem's tones leave the low frequencies
+// empty, which shows a slip long after it. Tuned on benchmarks/packets.py.
+struct thorough_search {
+    static constexpr size_t order = 16;
+    static constexpr double hopeless = 20, alike = 0.02;
+};
+
 // Follows a noisy FM carrier's phase without slipping turns.
 //
 // A Kalman filter predicts each phase from the last few frequencies. A sample only gives the phase
 // to within whole turns, so where it is far from the prediction, both ways round are followed
 // until later samples show which was right. The paths share one covariance.
+template <class Search>
 class phase_tracker
 {
 public:
-    static constexpr size_t order = 4, most_paths = 4;
+    static constexpr size_t order = Search::order, most_paths = 4;
 
     // Of the frequency, in radians per sample, at lags 0 to `order`.
     using autocorrelation = std::array<double, order + 1>;

@@ -54,9 +54,10 @@ float phase_variance(float concentration)
 
 } // namespace
 
-tracking_filter::tracking_filter(double message_band)
+template <class Search>
+tracking_filter<Search>::tracking_filter(double message_band)
     : d_band(message_band),
-      d_frame(std::ceil(4 / message_band)),
+      d_frame(std::max<size_t>(std::ceil(4 / message_band), 2 * tracker::order)),
       d_taps(low_pass(message_band)),
       d_step_filter(d_taps),
       d_rest_filter(d_taps),
@@ -65,7 +66,7 @@ tracking_filter::tracking_filter(double message_band)
       d_guess(d_frame + d_taps.size() / 2),
       d_rest(d_frame + d_taps.size() - 1),
       d_steps(d_rest.size()),
-      d_message(d_frame + phase_tracker::order),
+      d_message(d_frame + tracker::order),
       d_phases(d_frame),
       d_path(2 * d_frame),
       d_output(d_frame)
@@ -73,13 +74,15 @@ tracking_filter::tracking_filter(double message_band)
 }
 
 // The power of a carrier in noise has the variance N (2C + N), and its mean is C + N.
-double tracking_filter::carrier_to_noise() const
+template <class Search>
+double tracking_filter<Search>::carrier_to_noise() const
 {
     const double carrier_share = std::sqrt(std::clamp(1 - d_unsteadiness, 0.0, 1 - 1e-9));
     return carrier_share / (1 - carrier_share);
 }
 
-void tracking_filter::run(const gr_complex* in, gr_complex* out, size_t count)
+template <class Search>
+void tracking_filter<Search>::run(const gr_complex* in, gr_complex* out, size_t count)
 {
     const flush_denormals scope;
     while (count > 0) {
@@ -92,7 +95,8 @@ void tracking_filter::run(const gr_complex* in, gr_complex* out, size_t count)
     }
 }
 
-void tracking_filter::finish_frame()
+template <class Search>
+void tracking_filter<Search>::finish_frame()
 {
     const gr_complex* frame = &d_input[d_input.size() - d_frame];
     const double power = measure_noise(frame), ratio_db = 10 * std::log10(carrier_to_noise());
@@ -104,7 +108,7 @@ void tracking_filter::finish_frame()
         const double wanted = (none_filtered_db - ratio_db) / (none_filtered_db - all_filtered_db);
         const float goal = is_settled ? std::clamp(wanted, 0.0, 1.0) : 0;
         d_share = std::clamp(goal, d_share - 0.25f, d_share + 0.25f);
-        filter_frame(old_share);
+        filter_frame(old_share, power);
     } else {
         d_frames_tracked = 0;
     }
@@ -113,7 +117,8 @@ void tracking_filter::finish_frame()
 }
 
 // Differences of the power see the noise, and not the slower fading. Returns the frame's power.
-double tracking_filter::measure_noise(const gr_complex* frame)
+template <class Search>
+double tracking_filter<Search>::measure_noise(const gr_complex* frame)
 {
     double power = 0, changes = 0;
     const gr_complex* before = frame - 3; // far enough for a channel's noise to have changed
@@ -134,11 +139,12 @@ double tracking_filter::measure_noise(const gr_complex* frame)
     return power;
 }
 
-void tracking_filter::track(const gr_complex* frame, double power)
+template <class Search>
+void tracking_filter<Search>::track(const gr_complex* frame, double power)
 {
     const double unheard = std::exp(-(d_frames_tracked / 8.0));
     const double least = std::pow(2 * M_PI * least_index * d_band, 2) + 0.5 * unheard;
-    phase_tracker::autocorrelation lags;
+    typename tracker::autocorrelation lags;
     for (size_t k = 0; k < lags.size(); ++k) {
         const double x = 2 * M_PI * d_band * k;
         lags[k] = d_lags[k] + least * (k == 0 ? 1 : std::sin(x) / x);
@@ -162,7 +168,8 @@ void tracking_filter::track(const gr_complex* frame, double power)
     learn_message(message);
 }
 
-void tracking_filter::learn_message(const float* steps)
+template <class Search>
+void tracking_filter<Search>::learn_message(const float* steps)
 {
     const double memory = std::min<double>(d_frames_tracked + 1, message_memory);
     double sum = 0;
@@ -178,12 +185,13 @@ void tracking_filter::learn_message(const float* steps)
     }
 }
 
-void tracking_filter::filter_frame(float old_share)
+template <class Search>
+void tracking_filter<Search>::filter_frame(float old_share, double power)
 {
     const size_t reach = d_taps.size() / 2;
     gr_complex *guess = shift_in(d_guess, d_frame), *rest = shift_in(d_rest, d_frame);
     for (size_t n = 0; n < d_frame; ++n) {
-        d_phase += d_message[phase_tracker::order + n];
+        d_phase += d_message[tracker::order + n];
         d_phase -= std::abs(d_phase) > M_PI ? std::copysign(2 * M_PI, d_phase) : 0;
         guess[n] = std::polar(1.0f, static_cast<float>(d_phase));
     }
@@ -191,10 +199,20 @@ void tracking_filter::filter_frame(float old_share)
     if (old_share == 0 && d_share == 0)
         return;
     d_rest_filter.run(d_rest.data(), d_output.data(), d_frame, 1);
+    // Noise in the rest can still circle the origin. A guess that is better than that is kept, by
+    // taking the carrier's own size for the part in phase with it.
+    if constexpr (std::is_same_v<Search, thorough_search>) {
+        const double ratio = std::max(carrier_to_noise(), 1.0);
+        for (gr_complex& sample : d_output)
+            sample.real(std::sqrt(power * ratio / (1 + ratio)));
+    }
     for (size_t n = 0; n < d_frame; ++n) {
         const float share = old_share + (d_share - old_share) * (n + 1) / d_frame;
         d_output[n] = share * d_output[n] * d_guess[n] + (1 - share) * d_input[n];
     }
 }
+
+template class tracking_filter<quick_search>;
+template class tracking_filter<thorough_search>;
 
 } // namespace gr::differentiator::kernel

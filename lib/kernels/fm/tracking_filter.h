@@ -11,6 +11,7 @@ namespace gr::differentiator::kernel {
 // It guesses the phase, takes that out of the input, which is delayed to meet it exactly, filters
 // what is left, and puts the guess back. As the signal grows strong it hands over to the delayed
 // input itself, bit for bit. Unlike the other kernels it keeps its own history.
+template <class Search>
 class tracking_filter
 {
 public:
@@ -22,21 +23,25 @@ public:
     // As a ratio, inside the input's band.
     double carrier_to_noise() const;
 
+    bool is_filtering() const { return d_share > 0; }
+
     void run(const gr_complex* in, gr_complex* out, size_t count);
 
 private:
+    using tracker = phase_tracker<Search>;
+
     void finish_frame();
     double measure_noise(const gr_complex* frame);
     void track(const gr_complex* frame, double power);
     void learn_message(const float* steps);
-    void filter_frame(float old_share);
+    void filter_frame(float old_share, double power);
 
     double d_band;
     size_t d_frame; // samples that are worked on together
     std::vector<float> d_taps;
     decimator<float> d_step_filter;
     decimator<gr_complex> d_rest_filter;
-    phase_tracker d_tracker;
+    tracker d_tracker;
 
     // Each ends with the newest frame.
     std::vector<gr_complex> d_input, d_guess, d_rest;
@@ -46,7 +51,7 @@ private:
     std::vector<gr_complex> d_output;
     size_t d_filled = 0, d_frames = 0, d_frames_tracked = 0;
     double d_unsteadiness = 0, d_phase = 0, d_mean = 0;
-    phase_tracker::autocorrelation d_lags{};
+    typename tracker::autocorrelation d_lags{};
     float d_share = 0; // of the filtered signal in the output
 };
 

@@ -14,7 +14,7 @@ namespace {
 //
 // White noise ripples in proportion to the width, and above the FM threshold it adds no more to the
 // audio for that. A power above 1 then favours the wider filter, which distorts less.
-constexpr float noise_exponent = 2;
+constexpr float noise_exponent = 1.5;
 // From this ripple up, which is 11 dB of carrier to noise, more noise means more clicks.
 constexpr float threshold_ripple = 0.035;
 // The search goes from narrow to wide, and stops at this many times the least cost. Further on, a
@@ -33,39 +33,62 @@ constexpr float most_when_weak = 1.05, narrowing_when_lost = 0.33, lost_ripple =
 // A filter that is wider than the channel, and has this many times the power, has let in another.
 constexpr float most_added = 2;
 
+// In a fade, even a weak neighbour can take over, and a signal that is lost for a moment is best
+// served by the least noise. A fade is this share of the mean power over so many frames.
+constexpr float fade_level = 0.3, level_memory = 100, most_added_in_a_fade = 1.2,
+                most_in_a_fade = 0.65;
+
 } // namespace
 
 width_selector::width_selector(const std::vector<std::vector<float>>& filters, size_t count,
                                size_t lag, size_t widest_when_weak)
-    : d_count(count), d_widest_when_weak(widest_when_weak), d_lag(lag), d_best(count), d_trial(count)
+    : d_count(count),
+      d_widest_when_weak(widest_when_weak),
+      d_lag(lag),
+      d_best(count),
+      d_trial(count)
 {
     for (const std::vector<float>& taps : filters) {
         d_filters.emplace_back(taps);
-        const float noise_gain = std::inner_product(taps.begin(), taps.end(), taps.begin(), 0.0f);
-        d_noise_gains.push_back(noise_gain);
-        d_noise_weights.push_back(std::pow(noise_gain, -noise_exponent));
+        d_noise_gains.push_back(std::inner_product(taps.begin(), taps.end(), taps.begin(), 0.0f));
     }
 }
 
 const gr_complex* width_selector::select(const gr_complex* window)
 {
     const gr_complex* best = window + reach();
-    const float unfiltered = d_ripple = envelope_ripple(best, d_count, d_lag);
-    const bool is_as_before = unfiltered < most_growth * d_searched_ripple + negligible_ripple;
-    if (d_chosen == 0 && d_until_search > 0 && is_as_before) {
+    d_ripple = envelope_ripple(best, d_count, d_lag);
+    const bool is_as_before = d_ripple < most_growth * d_searched_ripple + negligible_ripple;
+    if (d_chosen == 0 && d_until_search > 0 && is_as_before)
         --d_until_search;
-        return best;
-    }
-    float least = INFINITY, widest = INFINITY;
+    else
+        best = search(window);
+    if (const float latest = energy(best, d_count); std::isfinite(latest))
+        d_usual_energy += (latest - d_usual_energy) / level_memory;
+    return best;
+}
+
+const gr_complex* width_selector::search(const gr_complex* window)
+{
+    const gr_complex* best = window + reach();
+    const float unfiltered = d_ripple;
+    float least = INFINITY, widest = INFINITY, narrowest_energy = 0;
     d_chosen = 0;
     for (size_t index = d_filters.size(); index-- > 0;) {
         if (d_noise_gains[index] > widest)
             break;
         const gr_complex* tried = through(index, window, d_trial.data(), d_count);
-        if (index < d_widest_when_weak && energy(tried, d_count) > most_added * energy(best, d_count))
+        const float tried_energy = energy(tried, d_count);
+        if (index + 1 == d_filters.size())
+            narrowest_energy = tried_energy;
+        const bool is_fade = tried_energy < fade_level * d_usual_energy;
+        if (is_fade && tried_energy > most_added_in_a_fade * narrowest_energy)
+            break;
+        if (index < d_widest_when_weak && tried_energy > most_added * energy(best, d_count))
             break;
         const float ripple = index == 0 ? unfiltered : envelope_ripple(tried, d_count, d_lag);
-        const float cost = std::max(ripple, negligible_ripple) * d_noise_weights[index];
+        const float cost =
+            std::max(ripple, negligible_ripple) / std::pow(d_noise_gains[index], noise_exponent);
         if (cost > past_the_best * least)
             break;
         if (cost <= least) {
@@ -93,13 +116,12 @@ float width_selector::most_noise_gain(const gr_complex* frame) const
     const float ripple = d_ripple * total / (moments * weakest);
     if (!(ripple > threshold_ripple))
         return INFINITY;
-    const float depth = std::min((ripple - threshold_ripple) / (lost_ripple - threshold_ripple), 1.0f);
-    return d_noise_gains[d_widest_when_weak] * (most_when_weak - narrowing_when_lost * depth * depth);
-}
-
-const gr_complex* width_selector::filter(const gr_complex* window, gr_complex* room, size_t count)
-{
-    return through(d_chosen, window, room, count);
+    if (moments * weakest < fade_level * d_usual_energy)
+        return d_noise_gains[d_widest_when_weak] * most_in_a_fade;
+    const float depth =
+        std::min((ripple - threshold_ripple) / (lost_ripple - threshold_ripple), 1.0f);
+    return d_noise_gains[d_widest_when_weak] *
+           (most_when_weak - narrowing_when_lost * depth * depth);
 }
 
 float width_selector::own_ripple(const gr_complex* frame)

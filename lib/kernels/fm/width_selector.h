@@ -16,7 +16,8 @@ public:
     // The filters have one odd length, and the widest is first. That one is not applied: the input
     // has been through it. A frame is `count` samples, and `lag` is as in `envelope_ripple`. Near
     // the FM threshold, no filter before the one at `widest_when_weak` is chosen.
-    width_selector(const std::vector<std::vector<float>>& filters, size_t count, size_t lag, size_t widest_when_weak);
+    width_selector(const std::vector<std::vector<float>>& filters, size_t count, size_t lag,
+                   size_t widest_when_weak);
 
     // A window has this many samples more at each end than its result.
     size_t reach() const { return d_filters[0].length() / 2; }
@@ -29,21 +30,21 @@ public:
     // Chooses the filter for a frame, and gives the frame through it.
     const gr_complex* select(const gr_complex* window);
 
-    // Gives any samples through the chosen filter. They are put in `room`, if they need it.
-    const gr_complex* filter(const gr_complex* window, gr_complex* room, size_t count);
+    // Gives any samples through any of the filters. They are put in `room`, if they need it.
+    const gr_complex* through(size_t index, const gr_complex* window, gr_complex* room,
+                              size_t count);
 
     // The ripple that the chosen filter would give these samples if their envelope were steady.
     float own_ripple(const gr_complex* frame);
 
 private:
-    const gr_complex* through(size_t index, const gr_complex* window, gr_complex* room,
-                              size_t count);
+    const gr_complex* search(const gr_complex* window);
     float most_noise_gain(const gr_complex* frame) const;
 
     std::vector<decimator<gr_complex>> d_filters;
-    std::vector<float> d_noise_gains, d_noise_weights;
+    std::vector<float> d_noise_gains;
     size_t d_count, d_widest_when_weak, d_lag, d_chosen = 0, d_until_search = 0;
-    float d_ripple = 0, d_searched_ripple = 0;
+    float d_ripple = 0, d_searched_ripple = 0, d_usual_energy = 0;
     std::vector<gr_complex> d_best, d_trial;
 };
 

@@ -11,7 +11,6 @@ namespace gr::differentiator {
 namespace {
 
 using kernel::channel_filter;
-using kernel::tracking_filter;
 using samples = array<gr_complex>;
 
 template <class Filter>
@@ -22,7 +21,9 @@ py::buffer filtered(Filter& filter, const py::object& values)
     return out.object;
 }
 
-auto make_channel_filter(const py::object& values, size_t frame, size_t lag, size_t widest_when_weak, size_t echo_taps, const std::vector<double>& guards)
+auto make_channel_filter(const py::object& values, size_t frame, size_t lag,
+                         size_t widest_when_weak, size_t echo_taps,
+                         const std::vector<double>& guards)
 {
     const auto rows = array<float>::rows_from(values, 1);
     const size_t spare = echo_taps > 0 ? rows.width() : 0; // to try filters on a frame
@@ -31,20 +32,29 @@ auto make_channel_filter(const py::object& values, size_t frame, size_t lag, siz
     std::vector<std::vector<float>> filters;
     for (size_t index = 0; index < rows.height(); ++index)
         filters.emplace_back(rows.row(index), rows.row(index) + rows.width());
-    return std::make_unique<channel_filter>(filters, frame, lag, widest_when_weak, echo_taps, guards);
+    return std::make_unique<channel_filter>(filters, frame, lag, widest_when_weak, echo_taps,
+                                            guards);
+}
+
+template <class Search>
+void bind_tracking_filter(py::module_& module, const char* name)
+{
+    using filter = kernel::tracking_filter<Search>;
+    py::class_<filter>(module, name)
+        .def(py::init(
+            [](double band) { return std::make_unique<filter>(checked_message_band(band, 1)); }))
+        .def("delay", &filter::delay)
+        .def("is_filtering", &filter::is_filtering)
+        .def("carrier_to_noise", &filter::carrier_to_noise)
+        .def("__call__", filtered<filter>);
 }
 
 } // namespace
 
 void bind_fm_kernels(py::module_& module)
 {
-    py::class_<tracking_filter>(module, "tracking_filter")
-        .def(py::init([](double band) {
-            return std::make_unique<tracking_filter>(checked_message_band(band, 1));
-        }))
-        .def("delay", &tracking_filter::delay)
-        .def("carrier_to_noise", &tracking_filter::carrier_to_noise)
-        .def("__call__", filtered<tracking_filter>);
+    bind_tracking_filter<kernel::quick_search>(module, "tracking_filter");
+    bind_tracking_filter<kernel::thorough_search>(module, "thorough_tracking_filter");
 
     py::class_<channel_filter>(module, "channel_filter")
         .def(py::init(&make_channel_filter))

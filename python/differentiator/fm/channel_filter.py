@@ -46,7 +46,9 @@ class ChannelFilter:
         frame, lag = round(_FRAME_SECONDS * rate), max(round(_LAG * rate / self._widths[-1]), 3)
         echo_taps = min(math.ceil(echo_seconds * rate), _MOST_ECHO_TAPS)
         when_weak = int(np.argmin(np.abs(np.subtract(self._widths, weak_width))))
-        self._kernel = channel_filter(np.array(rows), frame, lag, when_weak, echo_taps, [each / rate for each in guards])
+        self._kernel = channel_filter(
+            np.array(rows), frame, lag, when_weak, echo_taps, [each / rate for each in guards]
+        )
         self._advance = Advance(self._kernel.delay())
         self.lookahead = self._kernel.delay() / rate
 

@@ -27,6 +27,8 @@ _LEAST_SPIKE_POWER, _MOST_FLATNESS = 0.5, 0.3
 # against the half of their power that it would be.
 _LEAST_ROUNDNESS = 0.6
 _MOST_RING_MISFIT = 0.3  # the power's relative variance: 1 for noise, and this at 7 dB above it
+# A quiet programme draws only an arc. That serves if the noise across it is 1% of its own bend.
+_LEAST_BEND, _MOST_ARC_MISFIT = 0.02, 0.02
 
 
 class SpikeRemover(Adaptive):
@@ -101,12 +103,19 @@ def _circle_centre(points: Samples, distance: float) -> complex | None:
     """For points whose mean has been moved to 0, by `distance`. None if they are no circle."""
     powers = points.real**2 + points.imag**2
     spread, flatness = powers.mean(), np.mean(points * points)
-    if not spread - abs(flatness) > _LEAST_ROUNDNESS * spread:
+    thinnest = spread - abs(flatness)
+    if not thinnest > _LEAST_BEND * spread:
         return None
     # The least-squares solution of |x|^2 = 2 Re(x conj(centre)) + constant.
     pull = np.mean(powers * points)
     centre = (spread * pull - flatness * np.conj(pull)) / (spread**2 - abs(flatness) ** 2)
+    squared_radii = np.abs(points - centre) ** 2
+    misfit = np.var(squared_radii)
+    if thinnest < _LEAST_ROUNDNESS * spread:
+        return (
+            complex(centre) if misfit < _MOST_ARC_MISFIT * squared_radii.mean() * thinnest else None
+        )
     # Noise around a bare carrier is round too, but it fills its circle.
-    is_ring = np.var(np.abs(points - centre) ** 2) < _MOST_RING_MISFIT * spread**2
-    is_around_zero = spread - abs(flatness) > _LEAST_ROUNDNESS * (spread + distance**2)
+    is_ring = misfit < _MOST_RING_MISFIT * spread**2
+    is_around_zero = thinnest > _LEAST_ROUNDNESS * (spread + distance**2)
     return complex(centre) if is_ring or is_around_zero else None

@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from .. import design
-from .._native import discriminating_filter, tracking_filter
+from .._native import discriminating_filter, thorough_tracking_filter, tracking_filter
 from ..chain.filters import Filter
 from ..chain.timing import Advance
 from ..common.arrays import Samples
@@ -23,12 +23,19 @@ def discriminator(rate: float, message_band: float, deviation: float) -> Filter:
 
 
 class TrackingFilter:
-    """The filter of `weak_fm_demod_cf`. It passes a strong signal as it is."""
+    """The filter of `weak_fm_demod_cf`. It passes a strong signal as it is.
 
-    def __init__(self, rate: float, message_band: float) -> None:
-        self._kernel = tracking_filter(max(message_band / rate, _NARROWEST_BAND))
+    For data it searches harder, which costs about five times as much.
+    """
+
+    def __init__(self, rate: float, message_band: float, for_data: bool = False) -> None:
+        kernel = thorough_tracking_filter if for_data else tracking_filter
+        self._kernel = kernel(max(message_band / rate, _NARROWEST_BAND))
         self._advance = Advance(self._kernel.delay())
         self.lookahead = self._kernel.delay() / rate
+
+    def is_filtering(self) -> bool:
+        return bool(self._kernel.is_filtering())
 
     def carrier_to_noise(self) -> float:
         return float(self._kernel.carrier_to_noise())

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from gnuradio.differentiator import wbfm_receiver
 from gnuradio.differentiator.fm import bench
+from scipy import signal
 
 from support.fm import AUDIO, SETTLED, level, receive, separation_db, with_noise
 from support.signals import fm_of_tones, noise, sinad_db, stereo_tones
@@ -58,7 +59,7 @@ def test_the_filter_narrows_for_a_neighbour_and_widens_again(distance, size, lea
     neighbour = size * fm_of_tones(stereo_tones(700, 1, 1), 1e6, 0.6, distance)
     station[: len(neighbour)] += neighbour
     left, right = receive(wbfm_receiver(1e6), station)
-    fixed, _ = receive(wbfm_receiver(1e6, bandwidth=300e3), station[:500_000])
+    fixed, _ = receive(wbfm_receiver(1e6, bandwidth=300e3, equaliser=False), station[:500_000])
     assert sinad_db(left[SETTLED:24_000], 1e3, AUDIO) > least
     assert sinad_db(fixed[SETTLED:], 1e3, AUDIO) < 30
     assert separation_db(left[-24_000:], right[-24_000:]) > 70
@@ -85,3 +86,13 @@ def test_a_quiet_centred_station_keeps_its_carrier():
 def test_there_is_no_click_at_the_start(rate, mistuning):
     station = fm_of_tones(PILOT_ALONE, rate, 0.1, mistuning) * np.complex64(-1j)
     assert np.abs(receive(wbfm_receiver(rate), station)).max() < 1e-3
+
+
+@pytest.mark.parametrize("rate", [170e3, 192e3])
+def test_a_rate_under_200k_gives_mono_as_clean_as_stock(rate):
+    whole = fm_of_tones(stereo_tones(1e3, 1, 1), 5 * rate, 0.6)
+    station = with_noise(signal.resample(whole, len(whole) // 5), 50).astype(np.complex64)
+    steps = np.angle(station[1:] * np.conj(station[:-1]))
+    plain = signal.resample_poly(steps, 48, round(rate / 1e3))[:-100]
+    left, right = receive(wbfm_receiver(rate), station)
+    assert sinad_db((left + right)[SETTLED:], 1e3, AUDIO) > sinad_db(plain[SETTLED:], 1e3, AUDIO)

@@ -107,3 +107,13 @@ def test_the_next_channel_does_not_pull_the_filter_away(distance):
     neighbour = 3 * fm_of_tones([(2.5e3, 700, 0)], RATE, 0.6, distance)
     audio = hear(fm_of_tones(TONE, RATE, 0.6) + neighbour, 60)
     assert sinad_db(audio[SETTLED:-480], 1e3, AUDIO) > 45
+
+
+@pytest.mark.parametrize("offset", [0, 2e3])
+@pytest.mark.parametrize("deviation", [1.5e3, 3e3])
+def test_a_dc_spike_is_taken_from_under_a_call(offset, deviation):
+    call = fm_of_tones([(deviation, 1e3, 0)], RATE, 1, offset)
+    spoilt = call + np.complex64(0.2 - 0.1j)
+    steps = np.angle(spoilt[1:] * np.conj(spoilt[:-1]))
+    assert sinad_db(steps, 1e3, RATE) < 30
+    assert sinad_db(hear(spoilt, 60, offset=offset)[24_000:-480], 1e3, AUDIO) > 50

@@ -43,6 +43,7 @@ _TUNING = {
 _WORDING = Wording({name: flag for name, (flag, _) in _TUNING.items()})
 
 _DATA_GAIN = 0.5  # leaves room for a carrier that is off by as much as its deviation
+_MOST_DATA_MISTUNING = 1.5e3  # in Hz: multimon-ng slices POCSAG at 0, and 3 kHz costs it 5 dB
 _WEAKEST_DATA_DB = 2.0  # of carrier to noise: no decoder reads less, and noise does not reach it
 
 
@@ -175,16 +176,27 @@ def _warn_of_poor_reception(options: argparse.Namespace, output: _Signal, writer
         warnings.warn(f"there is no station here; {where}", stacklevel=1)
     elif output.voice and output.voice.is_silent:
         warnings.warn(f"no carrier stood out of the noise; {where}", stacklevel=1)
+    elif mode == "data":  # the noise between packets clips, and that is no fault
+        _warn_of_mistuning(output.receiver.block.chain.data.fit.usual_centre())
     elif mode == "nbfm" and writer.is_silent:
         warnings.warn(
             "no carrier opened the squelch; check --offset, or try --squelch off, or --mode data "
             "for a decoder",
             stacklevel=1,
         )
-    elif mode not in ("data", "raw") and writer.clipped:  # noise between packets clips
+    elif mode != "raw" and writer.clipped:
         warnings.warn(
             f"the audio clipped in {writer.clipped:,} of {writer.nitems_read(0):,} samples, and "
             f"peaked at {writer.peak:.2f} of full scale; {_advice_on_clipping(options)}",
+            stacklevel=1,
+        )
+
+
+def _warn_of_mistuning(hertz: float) -> None:
+    if abs(hertz) >= _MOST_DATA_MISTUNING:
+        warnings.warn(
+            f"the signal is about {hertz / 1e3:+.1f} kHz off, which some decoders cannot take; add "
+            "that to --offset or --frequency",
             stacklevel=1,
         )
 

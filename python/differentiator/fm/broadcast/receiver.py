@@ -92,6 +92,8 @@ class _BroadcastChain:
         carrier = self.channel(self._spike(self._tuner(samples)))
         tracked = self._tracking(carrier)
         self._look_for_station(len(carrier) / self._tuner.rate)
+        if stereo == "auto" and self._tracking.is_filtering():
+            stereo = "mono"  # that filter hides the noise from the blend
         outputs = self.decoder(
             self._to_multiplex(carrier if stereo == "always" else tracked), stereo
         )

@@ -17,6 +17,7 @@ FURTHEST = 6.25e3  # any further, and it is nearer to the next channel
 NARROWED = 0.65  # a 25 kHz channel's filter, narrowed by this, fits a 12.5 kHz channel
 
 _CROWDED = 3.0  # the power just outside the channel against that inside. Noise gives 1.1
+_SHARE_WHEN_CROWDED = 0.5  # of the correction: the rest could take the filter into the neighbour
 _DEAD_ZONE = 400.0  # in Hz: well inside the filter's skirt, so it is not worth a retune
 _KEPT = 0.9  # of the measurement, from one frame to the next: it remembers 20 ms
 
@@ -33,8 +34,28 @@ class Tuned(NamedTuple):
     is_crowded: Samples  # for each frame: whether there is a strong signal in the next channel
 
 
+class Shifter:
+    """Moves samples down in frequency, by an amount that is given for each frame."""
+
+    def __init__(self, rate: float) -> None:
+        # Two frames late, the shift is known before the samples that it is for.
+        self._ramp, self._with_shift = Ramp(round(FRAME_SECONDS * rate), late=2), Aligner(2)
+        self._rate, self._turns, self._made = rate, 0.0, 0
+
+    def __call__(self, samples: Samples, shifts: list[float]) -> tuple[Samples, Samples]:
+        """Gives the samples, and how far they were moved, as in `Tuned`."""
+        samples, shift = self._with_shift(samples, self._ramp(shifts))
+        if shift.any():
+            turns = self._turns + np.cumsum(shift, dtype=float) / self._rate
+            samples, self._turns = samples * phasors(-turns), turns[-1] % 1
+        elif self._turns:
+            samples = samples * np.complex64(cmath.exp(-2j * math.pi * self._turns))
+        first, self._made = self._made % 2, self._made + len(shift)
+        return samples, shift[first::2]
+
+
 class FrequencyControl:
-    """Moves a carrier to 0 Hz.
+    """Moves a carrier to 0 Hz, by its mean frequency.
 
     It looks for the carrier through a filter of `bandwidth` that stays put, so that it cannot be
     led away. That filter narrows beside a strong neighbour, whose sidebands would pull at it.
@@ -44,10 +65,8 @@ class FrequencyControl:
         widths = bandwidth, NARROWED * bandwidth, bandwidth + 2 * FURTHEST
         self._filters = [halving_filter(rate, width) for width in widths]
         self._frames = [Frames(round(FRAME_SECONDS * rate / 2)) for _ in widths]
-        # Two frames late, the shift is known before the samples that it is for.
-        self._ramp, self._with_shift = Ramp(round(FRAME_SECONDS * rate), late=2), Aligner(2)
-        self._rate, self._mean_step, self._turns, self._made = rate, 0j, 0.0, 0
-        self._excess = 0.0
+        self._rate, self._shifter = rate, Shifter(rate)
+        self._mean_step, self._excess = 0j, 0.0
 
     def __call__(self, samples: Samples) -> Tuned:
         usual, narrow, wide = (
@@ -56,14 +75,8 @@ class FrequencyControl:
         is_crowded = self._crowding(_powers(wide) - _powers(usual), _powers(narrow))
         frames = np.where(is_crowded[:, None], narrow, usual)
         steps = np.sum(frames[:, 1:] * np.conj(frames[:, :-1]), axis=1)
-        samples, shift = self._with_shift(samples, self._ramp(self._shifts(steps.tolist())))
-        if shift.any():
-            turns = self._turns + np.cumsum(shift, dtype=float) / self._rate
-            samples, self._turns = samples * phasors(-turns), turns[-1] % 1
-        elif self._turns:
-            samples = samples * np.complex64(cmath.exp(-2j * math.pi * self._turns))
-        first, self._made = self._made % 2, self._made + len(shift)
-        return Tuned(samples, shift[first::2], is_crowded)
+        shifts = self._shifts(steps.tolist()) * np.where(is_crowded, _SHARE_WHEN_CROWDED, 1)
+        return Tuned(*self._shifter(samples, shifts.tolist()), is_crowded)
 
     def _crowding(self, outside: Samples, inside: Samples) -> Samples:
         verdicts = []

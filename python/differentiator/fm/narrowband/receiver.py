@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from ...chain.block import Output
-from ...chain.filters import ATTENUATION_DB, Resampler
+from ...chain.filters import ATTENUATION_DB, Series
 from ...chain.limits import check_bandwidth, check_samp_rate
 from ...chain.timing import Aligner, Ramp
 from ...chain.tuner import Tuner
@@ -19,8 +19,10 @@ from ..audio import AUDIO_RATE, check_deemphasis
 from ..block import ReceiverBlock
 from ..channel_filter import ChannelFilter
 from ..dc_spike import SpikeRemover
-from ..discriminators import WIDEST_BAND, TrackingFilter, discriminator
-from .afc import FRAME_SECONDS, FURTHEST, SKIRT, FrequencyControl, halving_filter
+from ..discriminators import WIDEST_BAND, TrackingFilter
+from .afc import FRAME_SECONDS, FURTHEST, NARROWED, SKIRT, FrequencyControl, halving_filter
+from .data import DataPath, narrowest_width
+from .demodulator import Demodulator
 from .spike_detector import SpikeDetector
 from .squelch import Squelch, check_squelch
 from .voice import LAND_MOBILE, VoiceDecoder
@@ -34,6 +36,7 @@ _LOWEST_RATE, _RATE_STEP = 12e3, 24e3
 _WIDEST = 300e3
 _OVER_CARSON = 1.3  # takes in one more pair of sidebands, which a strong signal shows the lack of
 _WIDTH_STEP = 0.85
+_FILLED_BAND = 0.4  # of the input's rate: a radio's own filter cuts off what is further out
 _BATCH_SECONDS = 2e-3
 
 
@@ -49,85 +52,71 @@ class _Settings:
     message_band: float | None  # of the discriminator output, if there is one
     discriminator_rate: float
 
-    def widths(self) -> list[float]:
-        """What the channel filter may choose from, widest first."""
+    def widths(self, narrowest: float, needed: float = 0.0) -> list[float]:
+        """What a channel filter may choose from, widest first."""
         if not self.adapts_width:
             return [min(self.bandwidth, self.samp_rate)]
-        for_data = 2 * (self.deviation + (self.message_band or 0))
-        widest = min(max(_OVER_CARSON * self.bandwidth, for_data), _OVER_CARSON * self.samp_rate)
-        return _widths_from(widest)
+        widest = min(max(_OVER_CARSON * self.bandwidth, needed), _OVER_CARSON * self.samp_rate)
+        return _widths_between(widest, min(narrowest, widest))
 
 
-def _widths_from(widest: float) -> list[float]:
-    count = math.ceil(math.log(2 * _VOICE / widest, _WIDTH_STEP))
-    return np.geomspace(widest, 2 * _VOICE, count + 1).tolist()
-
-
-class _Demodulator:
-    """The weak-signal filter and the discriminator. It gives 1 at the deviation."""
-
-    def __init__(
-        self, rate: float, deviation: float, weak_band: float, band: tuple[float, float], new_rate: float
-    ) -> None:
-        """`band` has the edges of the output's passband and stopband."""
-        self._tracking = TrackingFilter(rate, weak_band)
-        self._discriminator = discriminator(rate, max(band[0], _ABOVE_VOICE), deviation)
-        self._resampler = Resampler(rate, new_rate, *band, np.float32)
-        self._with_shift, self._deviation = Aligner(2), np.float32(deviation)
-        parts = self._tracking, self._discriminator, self._resampler
-        self.lookahead = sum(part.lookahead for part in parts)
-
-    def __call__(self, carrier: Samples, shift: Samples) -> Samples:
-        frequency, shift = self._with_shift(self._discriminator(self._tracking(carrier)), shift)
-        return self._resampler(frequency + shift / self._deviation)
+def _widths_between(widest: float, narrowest: float) -> list[float]:
+    count = math.ceil(math.log(narrowest / widest, _WIDTH_STEP))
+    return np.geomspace(widest, narrowest, count + 1).tolist()
 
 
 class _NarrowbandChain:
-    """Tuner, spike remover, frequency control, channel filter, demodulator, voice decoder."""
+    """Tuner, spike remover, frequency control, demodulator, squelch and voice decoder."""
 
     def __init__(self, settings: _Settings) -> None:
-        self._settings, widths, data_band = settings, settings.widths(), settings.message_band
-        width = min(settings.bandwidth, settings.samp_rate)
-        lowest_rate = max(1.4 * width, 1.08 * widths[0], (data_band or 0) / WIDEST_BAND)
+        self._settings, deviation, data_band = settings, settings.deviation, settings.message_band
+        width, widths = min(settings.bandwidth, settings.samp_rate), settings.widths(2 * _VOICE)
+        data_widths = widths
+        if data_band:
+            data_widths = settings.widths(narrowest_width(data_band), 2 * (deviation + data_band))
+        lowest_rate = max(1.4 * width, 1.08 * data_widths[0], (data_band or 0) / WIDEST_BAND)
         rate = _RATE_STEP * math.ceil(lowest_rate / _RATE_STEP)
-        reach = max(width / 2 + SKIRT + FURTHEST, widths[0] / 2 + SKIRT)
+        reach = max(width / 2 + SKIRT + FURTHEST, data_widths[0] / 2 + SKIRT)
         self._tuner = Tuner(settings.samp_rate, reach, 2 * rate - reach, 2 * rate)
         self._afc = FrequencyControl(2 * rate, width)
-        self._widest = halving_filter(2 * rate, widths[0])
-        self.channel = ChannelFilter(rate, widths, width, SKIRT, ATTENUATION_DB)
-        self._spike_detector, self._squelch = SpikeDetector(2 * rate, width), Squelch(2 * rate, width)
+        self._spike_detector, self._squelch = (
+            SpikeDetector(2 * rate, width),
+            Squelch(2 * rate, width),
+        )
         self._gate, self._with_gate = Ramp(round(FRAME_SECONDS * AUDIO_RATE)), Aligner(2)
-        demodulator = partial(_Demodulator, rate, settings.deviation)
-        self._to_audio = demodulator(_WEAK_VOICE, (_VOICE, _ABOVE_VOICE), AUDIO_RATE)
+        self.channel = ChannelFilter(rate, widths, width, SKIRT, ATTENUATION_DB)
+        self._to_carrier = Series(halving_filter(2 * rate, widths[0]), self.channel)
+        tracking, band = TrackingFilter(rate, _WEAK_VOICE), (_VOICE, _ABOVE_VOICE)
+        self._to_audio = Demodulator(rate, tracking, deviation, band, AUDIO_RATE)
         self._voice = VoiceDecoder(settings.deemphasis, settings.remove_ctcss)
 
-        to_carrier = self._widest.lookahead + self.channel.lookahead
-        to_gate = max(to_carrier + self._to_audio.lookahead, self._squelch.lookahead)
+        to_gate = max(
+            self._to_carrier.lookahead + self._to_audio.lookahead, self._squelch.lookahead
+        )
         self.outputs = [Output(AUDIO_RATE, self._tuner.lookahead + to_gate + self._voice.lookahead)]
-        self._to_data = None
+        self.data = None
         if data_band:
+            reach = min(reach, _FILLED_BAND * settings.samp_rate)
             data_rate = settings.discriminator_rate
-            passband = min(data_band, 0.45 * data_rate)
-            band = passband, min(rate, data_rate) - passband
-            self._to_data = demodulator(data_band, band, data_rate)
-            to_data = self._tuner.lookahead + to_carrier + self._to_data.lookahead
-            self.outputs.append(Output(data_rate, to_data))
+            self.data = DataPath(rate, width, data_widths, reach, deviation, data_band, data_rate)
+            self.outputs.append(Output(data_rate, self._tuner.lookahead + self.data.lookahead))
 
     def tune(self, offset: float) -> None:
         self._tuner.set_offset(offset)
         self._spike_detector.tune(offset)
         rate, width = self._tuner.rate, self._settings.bandwidth
-        channel = ChannelFilter(rate, _widths_from(rate), width, SKIRT, ATTENUATION_DB)
+        widths = _widths_between(rate, min(NARROWED * width, rate))
+        channel = ChannelFilter(rate, widths, width, SKIRT, ATTENUATION_DB)
         self._spike = SpikeRemover(rate, offset, width / 2, channel)
 
     def __call__(self, samples: Samples) -> list[Samples]:
         samples = self._tuner(samples)
-        tuned = self._afc(self._spike(samples))
-        carrier = self.channel(self._widest(tuned.samples))
-        is_open = self._squelch(tuned, self._spike_detector(samples), self._settings.squelch_db)
-        audio, gate = self._with_gate(self._to_audio(carrier, tuned.shift), self._gate(is_open))
-        voice = self._voice(audio, gate)
-        return [voice, self._to_data(carrier, tuned.shift)] if self._to_data else [voice]
+        spikes, samples = self._spike_detector(samples), self._spike(samples)
+        tuned = self._afc(samples)
+        is_open = self._squelch(tuned, spikes, self._settings.squelch_db)
+        audio = self._to_audio(self._to_carrier(tuned.samples), tuned.shift)
+        voice = self._voice(*self._with_gate(audio, self._gate(is_open)))
+        return [voice, self.data(samples, tuned.is_crowded)] if self.data else [voice]
 
 
 class nbfm_receiver(ReceiverBlock[_NarrowbandChain]):

@@ -1,0 +1,76 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The discriminator output, for data decoders."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ...chain.filters import low_pass
+from ...chain.timing import Aligner, Ramp
+from ...common.arrays import Samples
+from ..discriminators import TrackingFilter
+from .afc import FRAME_SECONDS, SKIRT, Shifter
+from .demodulator import Demodulator
+from .spectrum_fit import SpectrumFit
+
+# A modem's spectrum ends sooner than Carson's rule says. These are the best for 9600 baud in
+# benchmarks/packets.py, where a discriminator's noise is worst just above the message band.
+_LEAST_WIDTH, _WIDTH_OVER_BAND, _STOPBAND_OVER_BAND = 11e3, 11 / 6, 1.3
+_FULLEST_BAND = 0.45  # of the output's rate
+
+
+def narrowest_width(message_band: float) -> float:
+    return max(_LEAST_WIDTH, _WIDTH_OVER_BAND * message_band)
+
+
+class _FilterBank:
+    """Channel filters that halve the rate. It is told which to use for each input."""
+
+    def __init__(self, rate: float, widths: list[float]) -> None:
+        rows = [low_pass(rate, width / 2 - SKIRT, width / 2 + SKIRT) for width in widths]
+        self._taps = np.array(rows, np.complex64)
+        reach = self._taps.shape[1] // 2
+        self._history, self._in_step = np.zeros(reach, np.complex64), Aligner(2)
+        self.lookahead = reach / rate
+
+    def __call__(self, samples: Samples, choices: Samples) -> Samples:
+        """`choices` are indices into the widths, at half of the rate."""
+        window, length = np.concatenate([self._history, samples]), self._taps.shape[1]
+        rows = np.zeros((0, length), np.complex64)
+        if len(window) >= length:
+            rows = sliding_window_view(window, length)[::2]
+        self._history = window[2 * len(rows) :]
+        rows, choices = self._in_step(rows, choices)
+        return np.einsum("nk,nk->n", rows, self._taps[np.rint(choices).astype(int)])
+
+
+class DataPath:
+    """Tunes to a data signal, filters it to fit, and demodulates it. Its input has twice `rate`.
+
+    Args:
+        bandwidth, widths, reach: As for `SpectrumFit`.
+    """
+
+    def __init__(
+        self,
+        rate: float,
+        bandwidth: float,
+        widths: list[float],
+        reach: float,
+        deviation: float,
+        message_band: float,
+        new_rate: float,
+    ) -> None:
+        self.fit = SpectrumFit(2 * rate, bandwidth, widths, reach)
+        self._shifter, self._filters = Shifter(2 * rate), _FilterBank(2 * rate, widths)
+        self._choices = Ramp(round(FRAME_SECONDS * rate), late=2)
+        passband = min(message_band, _FULLEST_BAND * new_rate)
+        band = passband, min(_STOPBAND_OVER_BAND * passband, min(rate, new_rate) - passband)
+        tracking = TrackingFilter(rate, message_band, for_data=True)
+        self._demodulator = Demodulator(rate, tracking, deviation, band, new_rate)
+        self.lookahead = self._filters.lookahead + self._demodulator.lookahead
+
+    def __call__(self, samples: Samples, is_crowded: Samples) -> Samples:
+        fits = self.fit(samples, is_crowded)
+        samples, shift = self._shifter(samples, [centre for centre, _ in fits])
+        carrier = self._filters(samples, self._choices([width for _, width in fits]))
+        return self._demodulator(carrier, shift)

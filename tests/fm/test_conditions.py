@@ -1,0 +1,32 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The default is within 3 dB of the best fixed setting and of stock. These are the rows of
+benchmarks/conditions.py in which a wrong choice costs most, on other seeds."""
+
+import pytest
+from gnuradio.differentiator.fm import bench
+
+from benchmarks.conditions import BROADCAST, NARROWBAND, conditions, mono_sinad_db, on_the_air
+
+
+@pytest.mark.parametrize(
+    "service, name, width",
+    [
+        (BROADCAST, "200 kHz, +20 dB", 180e3),
+        (BROADCAST, "200 kHz, +20 dB; echo", 200e3),
+        (BROADCAST, "100 kHz, -10 dB; fading", 140e3),
+        (BROADCAST, "100 kHz, -10 dB; moving echo", 160e3),
+        (BROADCAST, "Mistuned; weak", 240e3),
+        (NARROWBAND, "12.5 kHz, +30 dB", 10e3),
+        (NARROWBAND, "12.5 kHz, +30 dB; fading", 10e3),
+        (NARROWBAND, "12.5 kHz, +30 dB; mistuned", 8e3),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_the_default_holds_the_rule(service, name, width):
+    message = bench.speech(3, service.band, seed=101)
+    samples = on_the_air(service, dict(conditions(service))[name], message, seed=101)
+    chains = [service.ours(service.rate)], [service.ours(service.rate, bandwidth=width)]
+    default, *others = (
+        mono_sinad_db(samples, chain, message, service.band) for chain in (*chains, service.stock())
+    )
+    assert default > max(others) - 3

@@ -47,11 +47,11 @@ class Service:
     troubles: dict[str, Condition]
 
 
-def station(message: Floats, seed: int) -> Samples:
+def station(message: Floats, seed: int, rate: float = 960e3) -> Samples:
     """The two channels' sum is the message, and their difference is another voice."""
     side = 0.25 * bench.speech(len(message) / AUDIO_RATE, seed=seed + 100)
     composite = bench.multiplex(0.8 * message + side, 0.8 * message - side)
-    return bench.modulated(75e3 * composite, 192e3, BROADCAST.rate)
+    return bench.modulated(75e3 * composite, 192e3, rate)
 
 
 def stock_chain(rate: float, step: int, edge: float, skirt: float, receiver: Any) -> list[Any]:

@@ -14,7 +14,7 @@ from gnuradio import analog, blocks, filter, gr
 from gnuradio.differentiator import nbfm_receiver, wbfm_receiver
 from gnuradio.differentiator.fm import AUDIO_RATE, bench
 
-from . import threshold
+from . import conditions, threshold
 from .measure import against_goal, race, run_promptly, table
 
 RATE, OFFSET = 2.4e6, 400e3
@@ -102,23 +102,30 @@ def cost_rows(path: Path) -> Iterator[list[str]]:
     def stock_broadcast() -> list[Any]:
         return stock_chain(10, 100e3, 40e3, stock_receiver())
 
-    for label, station, width, ours, stock, goal in [
-        ("Broadcast", bench.stereo_tones(RATE), 240e3, wbfm_receiver, stock_broadcast, 3),
-        ("Narrowband", call, 16e3, nbfm_receiver, stock_narrowband, 2),
+    station = bench.stereo_tones(RATE)
+    echoed = station + 0.5j * np.roll(station, round(20e-6 * RATE))
+    talk = conditions.station(bench.speech(1), 0, RATE)
+    for label, signal, ratio_db, goal in [
+        ("Broadcast, tone", station, 40, 3),
+        ("Broadcast, speech", talk, 40, 3),
+        ("Broadcast, with an echo", echoed, 40, 1),
+        ("Broadcast, tone", station, 4, 1),
+        ("Narrowband", call, 40, 2),
+        ("Narrowband", call, 4, 1),
     ]:
-        for ratio_db in 40, 4:
-            save(path, threshold.with_noise(station * shift, ratio_db, width / RATE), 10)
-            chains: dict[str, Any] = {
-                "ours": partial(lambda make: [make(RATE, OFFSET)], ours),
-                "stock": stock,
-            }
-            taken = processor_seconds(path, chains)
-            verdict = against_goal(taken["stock"] / taken["ours"], goal if ratio_db > 4 else None)
-            yield [
-                f"{label}, {ratio_db} dB",
-                *(f"{1e3 * each:.0f}" for each in taken.values()),
-                *verdict,
-            ]
+        is_call = signal is call
+        width, ours = (16e3, nbfm_receiver) if is_call else (240e3, wbfm_receiver)
+        save(path, threshold.with_noise(signal * shift, ratio_db, width / RATE), 10)
+        chains: dict[str, Any] = {
+            "ours": partial(lambda make: [make(RATE, OFFSET)], ours),
+            "stock": stock_narrowband if is_call else stock_broadcast,
+        }
+        taken = processor_seconds(path, chains)
+        yield [
+            f"{label}, {ratio_db} dB",
+            *(f"{1e3 * each:.0f}" for each in taken.values()),
+            *against_goal(taken["stock"] / taken["ours"], goal),
+        ]
 
 
 def peak_memory(path: Path) -> str:

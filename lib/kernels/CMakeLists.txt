@@ -21,4 +21,4 @@ if(NOT CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
 endif()
 # -O3 in every build type: distributions' -O2 neither unrolls nor vectorises these loops.
 target_compile_options(kernels PRIVATE
-    $<$<NOT:$<CONFIG:Debug>>:-O3> -ffp-contract=fast -fno-trapping-math -fopenmp-simd)
+    $<$<NOT:$<CONFIG:Debug>>:-O3> -ffp-contract=fast -fno-math-errno -fno-trapping-math -fopenmp-simd)

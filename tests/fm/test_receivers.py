@@ -131,3 +131,26 @@ def test_the_bench_signal_is_the_standards():
 def test_bad_arguments_say_why(make, options, reason):
     with pytest.raises(ValueError, match=reason):
         make(**{"samp_rate": 1e6} | options)
+
+
+@pytest.mark.parametrize(
+    "make, rate, options",
+    [
+        (wbfm_receiver, 170e3, {"bandwidth": 100e3}),
+        (wbfm_receiver, 2e6, {"bandwidth": 100e3}),
+        (wbfm_receiver, 4e6, {"bandwidth": 4e6}),
+        (nbfm_receiver, 12e3, {}),
+        (nbfm_receiver, 12e3, {"bandwidth": 1e6}),
+        (nbfm_receiver, 48e3, {"bandwidth": 4e3}),
+        (nbfm_receiver, 48e3, {"deviation": 100, "message_band": 1e3}),
+        (nbfm_receiver, 12e3, {"message_band": 75e3}),
+        (nbfm_receiver, 48e3, {"deviation": 17e3, "message_band": 4.2e3}),
+        (nbfm_receiver, 1e6, {"bandwidth": 300e3}),
+        (nbfm_receiver, 1e6, {"deviation": 140e3, "message_band": 75e3}),
+    ],
+)
+def test_the_ends_of_each_range_work(make, rate, options):
+    if make is nbfm_receiver:
+        options = options | {"discriminator": True, "squelch_db": None}
+    for audio in receive(make(rate, **options), fm_of_tones([(200, 500, 0)], rate, 0.35, 50)):
+        assert sinad_db(audio[SETTLED:], 500, AUDIO) > 30

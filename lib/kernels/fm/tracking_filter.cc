@@ -45,11 +45,12 @@ T* shift_in(std::vector<T>& samples, size_t frame)
     return &*std::copy(samples.begin() + frame, samples.end(), samples.begin());
 }
 
-// Of the wrapped Gaussian that is most like the von Mises distribution, within a few percent.
-float phase_variance(float concentration)
+// The von Mises distribution's mean resultant length, within a few percent. The wrapped Gaussian
+// that is most like it has the variance -2 log(length).
+float resultant_length(float concentration)
 {
-    const float k = std::clamp(concentration, 1e-3f, 1e3f);
-    return -2 * std::log(k / (0.5f + std::sqrt(k * k + 2.25f / (1 + k * k / 12))));
+    const float k = concentration < 1e3f ? std::max(concentration, 1e-3f) : 1e3f;
+    return k / (0.5f + std::sqrt(k * k + 2.25f / (1 + k * k / 12)));
 }
 
 } // namespace
@@ -68,6 +69,7 @@ tracking_filter<Search>::tracking_filter(double message_band)
       d_steps(d_rest.size()),
       d_message(d_frame + tracker::order),
       d_phases(d_frame),
+      d_lengths(d_frame),
       d_path(2 * d_frame),
       d_output(d_frame)
 {
@@ -153,13 +155,17 @@ void tracking_filter<Search>::track(const gr_complex* frame, double power)
     d_tracker.expect(d_mean, lags);
 
     const double ratio = std::clamp(carrier_to_noise(), 1.0, 30.0);
-    const double scale = trust * 2 * std::sqrt(ratio * (ratio + 1) / power);
+    const float scale = trust * 2 * std::sqrt(ratio * (ratio + 1) / power);
     arguments(frame, d_phases.data(), d_frame);
+#pragma omp simd
     for (size_t n = 0; n < d_frame; ++n) {
         const float concentration = scale * std::sqrt(std::norm(frame[n]));
-        const bool is_sound = std::isfinite(concentration);
-        d_tracker.measure(is_sound ? d_phases[n] : 0, phase_variance(is_sound ? concentration : 0));
+        const bool is_sound = concentration < INFINITY;
+        d_phases[n] = is_sound ? d_phases[n] : 0;
+        d_lengths[n] = resultant_length(is_sound ? concentration : 0);
     }
+    for (size_t n = 0; n < d_frame; ++n)
+        d_tracker.measure(d_phases[n], -2 * std::log(d_lengths[n]));
     // The newest frame's path is still in doubt, so take the one before.
     d_tracker.best_steps(d_path.data());
     std::copy_n(d_path.begin(), d_frame, shift_in(d_steps, d_frame));

@@ -47,7 +47,7 @@ private:
     std::vector<gr_complex> d_input, d_guess, d_rest;
     std::vector<float> d_steps, d_message;
 
-    std::vector<float> d_phases, d_path;
+    std::vector<float> d_phases, d_lengths, d_path;
     std::vector<gr_complex> d_output;
     size_t d_filled = 0, d_frames = 0, d_frames_tracked = 0;
     double d_unsteadiness = 0, d_phase = 0, d_mean = 0;

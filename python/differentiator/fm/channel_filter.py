@@ -43,7 +43,8 @@ class ChannelFilter:
         filters = [_taps(rate, width, skirt, attenuation_db) for width in self._widths]
         length = max(map(len, filters))
         rows = [np.pad(taps, (length - len(taps)) // 2) for taps in filters]
-        frame, lag = round(_FRAME_SECONDS * rate), max(round(_LAG * rate / self._widths[-1]), 3)
+        frame = round(_FRAME_SECONDS * rate)
+        lag = min(max(round(_LAG * rate / self._widths[-1]), 3), frame // 4)
         echo_taps = min(math.ceil(echo_seconds * rate), _MOST_ECHO_TAPS)
         when_weak = int(np.argmin(np.abs(np.subtract(self._widths, weak_width))))
         self._kernel = channel_filter(

@@ -60,7 +60,12 @@ def by_pynumdiff(x: Floats, truth: Floats) -> tuple[Floats, float]:
     if not _PEER_PYTHON.exists():
         venv.create(_PEER_PYTHON.parents[1], with_pip=True)
         subprocess.run([_PEER_PYTHON, "-m", "pip", "install", "-q", "pynumdiff==0.3"], check=True)
-    command = [str(_PEER_PYTHON), "-I", str(Path(__file__).with_name("pynumdiff_search.py"))]
+    command = [
+        str(_PEER_PYTHON),
+        "-I",
+        "-Wignore",
+        str(Path(__file__).with_name("pynumdiff_search.py")),
+    ]
     request = json.dumps([x.tolist(), truth.tolist()])
     slopes, seconds = json.loads(subprocess.check_output(command, input=request, text=True))
     return np.array(slopes), seconds

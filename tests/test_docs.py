@@ -12,7 +12,9 @@ import pytest
 import soundfile
 from gnuradio.differentiator.common.units import hertz
 from matplotlib import image
+from scipy.signal import resample_poly
 
+from benchmarks import packets
 from support.command import command
 from support.lora import PAYLOAD, frame
 from support.signals import fm_of_tones, sinad_db, stereo_tones, tone_fit
@@ -52,6 +54,11 @@ def option(line, flag, default=None):
     return found[1] if found else default
 
 
+def packet_mode(line):
+    names = {"-B 1200": "AFSK1200", "-B 9600": "9600 baud", "POCSAG1200": "POCSAG1200"}
+    return next((packets.MODES[name] for words, name in names.items() if words in line), None)
+
+
 def record(line, folder):
     """Writes the recording that a command names, with a signal where it says that there is one."""
     name = re.search(r"[\w.]+\.(?:raw|cu8|cs8)\b|$", line)[0] or "radio.cu8"
@@ -61,11 +68,13 @@ def record(line, folder):
     offset += hertz(option(line, "--offset", "0"))
     if " lora " in line:
         signal = np.pad(frame(per_chip=rate / 125e3), 5000)
-    elif option(line, "--mode") == "nbfm":
+    elif mode := packet_mode(line):
+        signal = resample_poly(packets.on_the_air(mode, 20, count=3), round(rate), packets.RATE)
+    elif option(line, "--mode") in ("nbfm", "data"):
         signal = fm_of_tones([(3e3, 1e3, 0)], rate, 0.5, offset)
     else:
         signal = fm_of_tones(stereo_tones(1e3, 1, 0), rate, 0.5, offset)
-    parts = signal.view(np.float32) / 2
+    parts = signal.astype(np.complex64).view(np.float32) / 2
     if not name.endswith("raw"):
         is_signed = name.endswith("cs8")
         parts = np.rint(127 * parts + (0 if is_signed else 127.5)).astype(
@@ -102,8 +111,13 @@ def test_commands(tmp_path, line):
     rate = record(line, tmp_path) if kind in ("fm", "lora", "info") else None
     if "from_data" in line:
         shutil.copy(ROOT / "examples/noisy_swing.f32", tmp_path / line.split()[3])
+    (tmp_path / "stdin.conf").write_text(
+        "ADEVICE stdin null\nAGWPORT 0\nKISSPORT 0\n"
+    )  # no servers
     printed = run(["bash", "-c", f"{STAND_INS}; {line}"], tmp_path)
-    if kind == "fm":
+    if packet_mode(line):
+        assert printed.count("The quick brown fox") == 3
+    elif kind == "fm":
         check_audio(line, tmp_path)
     elif kind == "lora":
         assert printed.count(PAYLOAD.hex()) == 1

@@ -140,7 +140,7 @@ double fast_convolution<T>::cost(size_t fft_size, size_t decimation)
 {
     // Measured. Above 4,096 points the work no longer fits the fastest caches.
     const double transform = (fft_size <= 4096 ? 0.06 : 0.08) * std::log2(fft_size);
-    const double gathering = decimation > 1 ? 0.6 : 0;
+    const double gathering = decimation > 1 ? 0.6 : 0.35;
     return fft_size * (transform + decimation * (transform + gathering));
 }
 

@@ -78,7 +78,7 @@ BROADCAST = Service(
     },
 )
 
-NARROWBAND = Service(
+NARROWBAND: Service = Service(
     96e3,
     16e3,
     lambda message, seed: bench.modulated(2.5e3 * message, AUDIO_RATE, NARROWBAND.rate),

@@ -75,7 +75,7 @@ class FrequencyControl:
         is_crowded = self._crowding(_powers(wide) - _powers(usual), _powers(narrow))
         frames = np.where(is_crowded[:, None], narrow, usual)
         steps = np.sum(frames[:, 1:] * np.conj(frames[:, :-1]), axis=1)
-        shifts = self._shifts(steps.tolist()) * np.where(is_crowded, _SHARE_WHEN_CROWDED, 1)
+        shifts = np.where(is_crowded, _SHARE_WHEN_CROWDED, 1) * self._shifts(steps.tolist())
         return Tuned(*self._shifter(samples, shifts.tolist()), is_crowded)
 
     def _crowding(self, outside: Samples, inside: Samples) -> Samples:

@@ -234,7 +234,7 @@ def test_the_default_discriminator_is_scaled_and_flat_for_stereo(tmp_path):
         ("derivative", {"passband": "'x%'"}, "Band is 'x%'"),
         ("fm_discriminator", {"least_squares_length": 1}, "Taps is 1"),
         ("equiripple", {"length": 3000, "aligned": True}, "odd length, such as 3001"),
-        ("wbfm_receiver", {}, "at least 200000"),
+        ("wbfm_receiver", {}, "at least 170000"),
         ("nbfm_receiver", {"squelch_db": -40}, "not a level"),
         ("lora_receiver", {"sf": 4}, "nearest possible is 5"),
         ("lora_transmitter", {}, "needs at least 125000"),

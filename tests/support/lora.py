@@ -10,7 +10,10 @@ GOOD = [(PAYLOAD, True)]
 
 
 def waveform(symbols, sf, per_chip, sync=(8, 16), preamble=8, delay=0.0, ppm=0.0, extra=1):
-    """With N = 2^SF, symbol s has the frequency ((t + s) mod N) / N - 1/2 and starts at phase 0."""
+    """With N = 2^SF, symbol s has the frequency ((t + s) mod N) / N - 1/2 and starts at phase 0.
+
+    That is what gr-lora_sdr sends.
+    """
     n, symbols = 1 << sf, [extra, extra, *symbols] if sf < 7 else symbols
     pieces = [(s, 1, n) for s in [0] * preamble + list(sync)] + [(0, -1, n)] * 2 + [(0, -1, n // 4)]
     shifts, signs, lengths = np.array(pieces + [(s, 1, n) for s in symbols]).T
@@ -20,6 +23,23 @@ def waveform(symbols, sf, per_chip, sync=(8, 16), preamble=8, delay=0.0, ppm=0.0
     t, s = time - edges[piece], shifts[piece]
     turns = t * t / (2 * n) + (s / n - 0.5) * t - np.maximum(t - (n - s), 0)
     return np.where(time < 0, 0, np.exp(2j * np.pi * signs[piece] * turns)).astype(np.complex64)
+
+
+def as_a_radio(symbols, sf, per_chip, sync=(8, 16), preamble=8):
+    """The integral of the frequency, with data that starts a chip early and is one lower.
+
+    tests/test_real_recordings.py shows that a real radio does so.
+    """
+    n, symbols = 1 << sf, [1, 1, *symbols] if sf < 7 else list(symbols)
+    rising = [(np.arange(n) + s) % n for s in [0] * preamble + list(sync)]
+    falling = np.arange(9 * n // 4 - 1) % n
+    data = [(np.arange(n) + s - 1) % n for s in symbols] + [[(symbols[-1] - 1) % n]]
+    signs = np.repeat([1, -1, 1], [n * len(rising), len(falling), n * len(symbols) + 1])
+    starts = np.concatenate([*rising, falling, *data]) / n - 0.5  # each chip's first frequency
+    turns = np.r_[0, np.cumsum(signs * (starts + 0.5 / n))]
+    chip, t = np.divmod(np.arange(np.ceil(len(starts) * per_chip)) / per_chip, 1)
+    chip = chip.astype(int)
+    return np.exp(2j * np.pi * (turns[chip] + signs[chip] * t * (starts[chip] + t / (2 * n))))
 
 
 def frame(payload=PAYLOAD, sf=7, per_chip=2, link=None, **shape):

@@ -51,6 +51,13 @@ preamble_filter::preamble_filter(const sample* chirp, size_t length, int slant)
         bin = std::conj(bin) / static_cast<float>(d_matched.size());
 }
 
+void preamble_filter::reset()
+{
+    for (floats* ring : {&d_power, &d_capped})
+        std::fill(ring->begin(), ring->end(), 0);
+    d_rows = 0;
+}
+
 size_t preamble_filter::used_of(size_t count) const
 {
     const size_t hop = rows_per_transform * d_row;

@@ -28,6 +28,9 @@ public:
     // A drifting carrier slants a column. `slant` is by how many samples a row to allow for.
     preamble_filter(const sample* chirp, size_t length, int slant);
 
+    // Starts a new stream.
+    void reset();
+
     // How many of `count` samples a run uses up. The rest must be given again.
     size_t used_of(size_t count) const;
 

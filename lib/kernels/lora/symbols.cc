@@ -3,6 +3,7 @@
 
 #include "kernels/denormals.h"
 #include "kernels/fft/fft_rows.h"
+#include "kernels/lora/oscillator.h"
 
 #include <volk/volk.h>
 #include <volk/volk_alloc.hh>
@@ -17,19 +18,6 @@ namespace gr::differentiator::kernel {
 namespace {
 
 using sample = std::complex<float>;
-
-// Each round doubles what there is, so rounding errors hardly add up. `count` is a power of two.
-void oscillate(sample first, double cycles, sample* out, size_t count)
-{
-    out[0] = first;
-    std::complex<double> step = std::polar(1.0, 2 * M_PI * cycles);
-    for (size_t done = 1; done < count; done *= 2, step *= step) {
-        const float re = step.real(), im = step.imag();
-        for (size_t n = 0; n < done; ++n)
-            out[done + n] = {out[n].real() * re - out[n].imag() * im,
-                             out[n].real() * im + out[n].imag() * re};
-    }
-}
 
 // Correlates with the sawtooth, which comes down to a running sum that peaks at the step.
 size_t find_step(const float* track, size_t chips)

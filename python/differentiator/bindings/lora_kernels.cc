@@ -3,6 +3,7 @@
 // rows this short.
 #include "arrays.h"
 
+#include "kernels/lora/chirp_canceller.h"
 #include "kernels/lora/chirp_fit.h"
 #include "kernels/lora/chirp_scan.h"
 #include "kernels/lora/preamble_filter.h"
@@ -14,6 +15,7 @@
 namespace gr::differentiator {
 namespace {
 
+using kernel::chirp_canceller;
 using kernel::chirp_fit;
 using kernel::chirp_hit;
 using kernel::chirp_scan;
@@ -99,6 +101,26 @@ double learn(chirp_fit& fit, const py::object& times, const py::object& values,
     return fit.learn(rows.data(), when.data(), which.data(), when.size());
 }
 
+// Each row of the table has the fields of a `placed_chirp`.
+py::buffer without_chirps(chirp_canceller& canceller, const py::object& values,
+                          const py::object& table)
+{
+    const samples in = samples::from(values), out = samples::empty({py::ssize_t(in.size())});
+    const auto rows = array<double>::rows_from(table, 4);
+    std::vector<kernel::placed_chirp> chirps;
+    for (size_t k = 0; k < rows.height(); ++k) {
+        const double* row = rows.row(k);
+        if (!(std::abs(row[2]) < canceller.row() && 0 < row[3] && row[3] <= canceller.row()))
+            throw py::value_error("give symbols and lengths that fit the chirp");
+        chirps.push_back({row[0], row[1], std::int64_t(row[2]), size_t(row[3])});
+    }
+    run_unlocked_if_long(in.size(), [&] {
+        std::copy_n(in.data(), in.size(), out.data());
+        canceller.run(out.data(), out.size(), chirps);
+    });
+    return out.object;
+}
+
 // A kernel, its rings of samples, and where its windows start.
 using scan_job = std::tuple<const chirp_scan*, py::object, std::vector<std::int64_t>>;
 
@@ -141,7 +163,15 @@ void bind_lora_kernels(py::module_& module)
         }))
         .def_readonly_static("rows_kept", &preamble_filter::rows_kept)
         .def_readonly_static("rows_summed", &preamble_filter::rows_summed)
+        .def("reset", &preamble_filter::reset)
         .def("__call__", find_columns);
+
+    py::class_<chirp_canceller>(module, "chirp_canceller")
+        .def(py::init([](const py::object& values) {
+            const samples chirp = symbol_rows<std::complex<float>>(values, 2);
+            return chirp_canceller(chirp.data(), chirp.width());
+        }))
+        .def("__call__", without_chirps);
 
     py::class_<chirp_hit>(module, "chirp_hit")
         .def_readonly("position", &chirp_hit::position)

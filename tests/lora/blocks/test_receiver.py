@@ -9,7 +9,17 @@ from gnuradio import blocks, differentiator, gr
 from gnuradio.differentiator import lora
 
 from support.flow import Feed, wait_until
-from support.lora import GOOD, PAYLOAD, channel, decode, frame, receive, verdicts, waveform
+from support.lora import (
+    GOOD,
+    PAYLOAD,
+    as_a_radio,
+    channel,
+    decode,
+    frame,
+    receive,
+    verdicts,
+    waveform,
+)
 from support.signals import noise
 
 both_detectors = pytest.mark.parametrize("detector", ["derivative", "dechirp"])
@@ -194,7 +204,7 @@ def test_pdus_go_in_and_come_out_even_at_the_very_end_of_the_stream():
     link = {"sf": 12, "bandwidth": 500e3, "sync_word": 0x34, "invert_iq": True}
     transmitter = differentiator.lora_transmitter(1e6, **link)
     top, store, sent = gr.top_block(), blocks.message_debug(), blocks.vector_sink_c()
-    expected = waveform(lora.encode(PAYLOAD, lora.Settings(**link)), 12, 2, sync=(24, 32)).conj()
+    expected = as_a_radio(lora.encode(PAYLOAD, lora.Settings(**link)), 12, 2, sync=(24, 32)).conj()
     head, receiver = blocks.head(8, 2 * len(expected)), differentiator.lora_receiver(1e6, **link)
     top.connect(transmitter, head, receiver)
     top.connect(head, sent)

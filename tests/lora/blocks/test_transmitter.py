@@ -3,9 +3,10 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, differentiator, gr
+from gnuradio.differentiator import lora
 
 from support.flow import wait_until
-from support.lora import PAYLOAD, frame
+from support.lora import PAYLOAD, as_a_radio
 
 
 def post(transmitter, **metadata):
@@ -28,7 +29,7 @@ def send(transmitter, count, *between):
 @pytest.mark.parametrize("time", [12.25, (12, 0.25)])
 def test_the_waveform_and_its_tags(sf, per_chip, time):
     transmitter = differentiator.lora_transmitter(125e3 * per_chip, sf)
-    expected = frame(sf=sf, per_chip=per_chip)
+    expected = as_a_radio(lora.encode(PAYLOAD, lora.Settings(sf)), sf, per_chip)
     post(transmitter, tx_time="soon")
     post(transmitter, tx_time=time, tx_freq=868_100_000, other=1)
     samples, tags = send(transmitter, len(expected))
@@ -41,7 +42,8 @@ def test_the_waveform_and_its_tags(sf, per_chip, time):
 
 
 def test_a_frame_that_a_stop_cut_short_is_sent_again_whole():
-    transmitter, expected = differentiator.lora_transmitter(250e3, 10), frame(sf=10)
+    transmitter = differentiator.lora_transmitter(250e3, 10)
+    expected = as_a_radio(lora.encode(PAYLOAD, lora.Settings(10)), 10, 2)
     post(transmitter)
     send(transmitter, 100, blocks.head(8, 100))
     samples, tags = send(transmitter, len(expected))

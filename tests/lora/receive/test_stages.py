@@ -10,7 +10,7 @@ from gnuradio.differentiator.lora.receive.search import Preamble, PreambleSearch
 from gnuradio.differentiator.lora.receive.sync import synchronise
 from gnuradio.differentiator.lora.receive.tracking import Tracker
 
-from support.lora import channel, waveform
+from support.lora import as_a_radio, channel, waveform
 
 
 def buffered(samples, sf):
@@ -32,9 +32,9 @@ def cut(symbols, sf, snr_db):
 
 
 @pytest.mark.parametrize("samp_rate", [250e3, 1.024e6])
-def test_the_waveform_is_the_definitions(samp_rate):
+def test_the_waveform_is_a_radios(samp_rate):
     symbols, link = [0, 1, 255, 77], lora.Settings(8, sync_word=0x2B)
-    expected = waveform(symbols, 8, samp_rate / 125e3, sync=(16, 88), preamble=6)
+    expected = as_a_radio(symbols, 8, samp_rate / 125e3, sync=(16, 88), preamble=6)
     np.testing.assert_allclose(lora.modulate(symbols, link, samp_rate, 6), expected, atol=1e-5)
 
 

@@ -11,7 +11,7 @@ from tqdm import tqdm
 
 from ...lora import Frame, Scanner, lora_receiver, lora_scanner
 from ...lora.frame.settings import BANDWIDTHS, OVERSAMPLING
-from ...lora.receive.receiver import DETECTORS
+from ...lora.receive.attempts import DETECTORS
 from ...recordings import Recording
 from ..formats.lora_reports import about_other_links, about_undecoded, as_json, as_text
 from ..formats.loratap import CaptureWriter

@@ -48,6 +48,7 @@ class SpectrumFit:
         self._passed = np.maximum(1 - (self._distances / (widths[-1] / 2 + SKIRT)) ** 4, 0)
         self._spectrum, self._centre = np.zeros(len(freqs)), len(self._centres) // 2
         self._mean_best, self._width = float(self._centre), len(widths) - 1
+        self._moments = np.zeros(2)
         self._frames_at = np.zeros(len(self._centres), int)
 
     def usual_centre(self) -> float:
@@ -84,7 +85,9 @@ class SpectrumFit:
     def _choose_width(self, signal_powers: Floats) -> None:
         distances, power = self._distances[self._centre], signal_powers.sum()
         on_skirts = (np.abs(distances - self._widths[:, None] / 2) <= SKIRT) @ self._spectrum
-        wanted = _WIDTH_OVER_RMS * np.sqrt(signal_powers @ distances**2 / power)
+        # A second mean carries the width over a pause, in which the faint spectrum looks narrow.
+        self._moments = _KEPT * self._moments + [power, signal_powers @ distances**2]
+        wanted = _WIDTH_OVER_RMS * np.sqrt(self._moments[1] / self._moments[0])
         is_fit = on_skirts < _CLEAR_EDGES * power
         is_fit[np.abs(self._widths - wanted).argmin()] = True
         self._width = int(is_fit.argmax())

@@ -1,9 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The LoRa receiver as a GNU Radio block: a tuner, and then `Receiver`."""
 
-from collections import Counter
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -18,7 +16,6 @@ from ...common.checks import whole_number
 from ...common.messages import refusal
 from ..frame.received import Frame
 from ..frame.settings import OVERSAMPLING, Settings
-from ..frame.undecoded import UndecodedFrame
 from ..receive.detectors import DEFAULT_TAPS
 from ..receive.receiver import Receiver
 from ..tuning import channel_tuner
@@ -65,7 +62,7 @@ class lora_receiver(FrameBlock):
         )
         settings.check_samp_rate(check_samp_rate(samp_rate))
         self.bandwidth = bandwidth = settings.bandwidth
-        self._receivers = [Receiver(replace(settings, sf=each), detector, taps) for each in factors]
+        self._receiver = Receiver(settings, detector, taps, factors[1:])
         self.set_misalignment(misalignment)
 
         front_end = partial(_FrontEnd, samp_rate, bandwidth)
@@ -76,7 +73,7 @@ class lora_receiver(FrameBlock):
         tuner.set_min_output_buffer(0, LARGE_BUFFER)
         rate = OVERSAMPLING * bandwidth
         self._end_with(
-            _Receivers(self._receivers),
+            self._receiver,
             rate,
             lambda frame: frame.placed(tuner.offset, samp_rate / rate),
         )
@@ -86,9 +83,9 @@ class lora_receiver(FrameBlock):
         self._tuner.set_offset(offset)
 
     def set_misalignment(self, misalignment: int) -> None:
-        checked = whole_number("misalignment", misalignment, -4095, 4095)
-        for receiver in self._receivers:
-            receiver.derivative.misalignment = checked
+        self._receiver.derivative.misalignment = whole_number(
+            "misalignment", misalignment, -4095, 4095
+        )
 
 
 def _spreading_factors(given: Any) -> list[Any]:
@@ -112,28 +109,3 @@ class _FrontEnd:
 
     def __call__(self, samples: Samples) -> list[Samples]:
         return [self._tuner(samples)]
-
-
-class _Receivers:
-    """A receiver for each spreading factor, on the same samples."""
-
-    def __init__(self, receivers: list[Receiver]) -> None:
-        self._receivers = receivers
-
-    @property
-    def sightings(self) -> Counter[UndecodedFrame]:
-        return sum((receiver.sightings for receiver in self._receivers), Counter())
-
-    def reset(self) -> None:
-        for receiver in self._receivers:
-            receiver.reset()
-
-    def push(self, samples: Samples) -> list[Frame]:
-        return _in_order(frame for each in self._receivers for frame in each.push(samples))
-
-    def finish(self) -> list[Frame]:
-        return _in_order(frame for each in self._receivers for frame in each.finish())
-
-
-def _in_order(frames: Iterable[Frame]) -> list[Frame]:
-    return sorted(frames, key=lambda frame: frame.first_sample)

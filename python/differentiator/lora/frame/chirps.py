@@ -2,7 +2,10 @@
 """Chirps, and the waveform of a frame.
 
 With N chips in a symbol and t in chips, symbol s has the frequency ((t + s) mod N) / N - 1/2
-cycles per chip, and starts at phase 0.
+cycles per chip. The phase is continuous.
+
+As in a real radio, the data starts one chip before the 2.25 down-chirps are over, and each of its
+symbols is sent as one less. That gives the same frequency at each instant, but other phases.
 """
 
 import math
@@ -51,7 +54,9 @@ class Waveform:
             )
         after = np.r_[np.ones(settings.extra_chirps), symbols]
         # The quarter down-chirp has a slot of its own.
-        self._slots = np.r_[np.zeros(self._preamble), sync, np.zeros(3), after]
+        self._slots = np.r_[
+            np.zeros(self._preamble), sync, np.zeros(3), (after - 1) % settings.chips
+        ]
         self._settings, self._per_chip = settings, samp_rate / settings.bandwidth
         duration = self._preamble + SYNC_SYMBOLS + DOWN_CHIRPS + len(after)
         self.length = math.ceil(duration * settings.chips * self._per_chip)
@@ -59,14 +64,17 @@ class Waveform:
     def at(self, positions: Floats) -> Samples:
         """The signal at these positions, in samples from its start. They need not be whole."""
         chips, first_down = self._settings.chips, self._preamble + SYNC_SYMBOLS
-        time = positions / (self._per_chip * chips)
-        time = np.where(time < first_down + DOWN_CHIRPS, time, time + 3 - DOWN_CHIRPS)
+        time, last_down = positions / (self._per_chip * chips), DOWN_CHIRPS % 1 - 1 / chips
+        is_data = time >= first_down + 2 + last_down
+        time = np.where(is_data, time + 1 - last_down, time)
         slot = np.clip(np.floor(time).astype(int), 0, len(self._slots) - 1)
         symbol = self._slots[slot]
         turns = _turns(((time - slot) * chips + symbol) % chips, chips) - _turns(symbol, chips)
-        down = (slot >= first_down) & (slot < first_down + 3)
-        samples = phasors(np.where(down != self._settings.invert_iq, -turns, turns))
-        samples[(time < 0) | (time >= len(self._slots))] = 0
+        turns = np.where((slot >= first_down) & ~is_data, -turns, turns)
+        turns -= is_data * _turns(np.array(last_down * chips), chips)
+        samples = phasors(-turns if self._settings.invert_iq else turns)
+        # The last chirp runs on for that one chip, so the frame has the length of Semtech's formula.
+        samples[(time < 0) | (time >= len(self._slots) + 1 / chips)] = 0
         return samples
 
 

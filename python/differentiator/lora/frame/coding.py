@@ -60,10 +60,14 @@ def encode(payload: bytes, settings: Settings) -> Integers:
     body = _whiten(payload) + (_crc(payload) if header.crc else b"")
     nibbles = [] if settings.implicit_length else _header_nibbles(header)
     nibbles += [nibble for byte in body for nibble in (byte & 15, byte >> 4)]
-    sf, ldro = settings.sf, settings.ldro_choices[0]
-    width = _first_width(settings)
+    return encode_nibbles(nibbles, settings, header.cr, settings.ldro_choices[0])
+
+
+def encode_nibbles(nibbles: list[int], settings: Settings, cr: int, ldro: bool) -> Integers:
+    """It pads the last block with zeros. Radios send other padding, and receivers ignore it."""
+    sf, width = settings.sf, _first_width(settings)
     first = _encode_blocks(nibbles[:width], sf, FIRST_BLOCK_SYMBOLS, settings.starts_narrow)
-    return np.r_[first, _encode_blocks(nibbles[width:], sf, header.cr, narrow=ldro)]
+    return np.r_[first, _encode_blocks(nibbles[width:], sf, cr, narrow=ldro)]
 
 
 def decode(symbols: Sequence[int] | Integers, settings: Settings) -> tuple[bytes, bool | None]:

@@ -34,16 +34,24 @@ class SampleBuffer:
         self.end += len(samples)
         self.between(self.end - len(samples), self.end)[:] = samples
 
+    @property
+    def oldest(self) -> int:
+        return self._kept_from
+
     def forget_before(self, position: int) -> None:
-        self._kept_from = max(self._kept_from, position)
+        self._kept_from = max(self._kept_from, min(position, self.end))
 
     def between(self, start: int, end: int) -> Samples:
         return self._samples[start - self._origin : end - self._origin]
 
     def rows(self, starts: Integers, length: int) -> Waiting[Samples]:
-        """A copy of `length` samples from each start, which must be in rising order."""
+        """A copy of `length` samples from each start, in rising order. What is forgotten is 0."""
         while self.end < starts[-1] + length:
             yield
+        if starts[0] < self._kept_from:
+            kept = self.between(self._kept_from, max(starts[-1] + length, self._kept_from))
+            padded = np.pad(kept, (self._kept_from - starts[0], 0))
+            return windows(padded, length)[starts - starts[0]]
         return windows(self._samples, length)[starts - self._origin]
 
 

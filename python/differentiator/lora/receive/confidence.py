@@ -1,34 +1,106 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Says whether the evidence for a payload is good enough where no CRC vouches for it."""
 
+from functools import cached_property
+
 import numpy as np
 
-from ...common.arrays import Floats
+from ...common.arrays import Floats, Integers, Samples
 from ..frame.coding import Codewords
+from .buffer import windows
 
 _MOST_RISK = 0.003  # the expected number of wrong codewords in a payload that is trusted
 _MOST_CORRECTED = 0.25  # of the codewords: under noise alone, a frame with more is seldom right
 
-# Of a symbol's size. Another transmitter's chirps can win by more than noise ever does.
+# Of the weakest symbol's size. Another transmitter's chirps can win by more than noise ever does.
 _LEAST_MARGIN = 0.12
 
 # Interference may cover only some of the frame, so the noise is that of the third worst symbol.
 _NOISE_RANK = 3
 _LEAST_NOISE = 1e-6  # of a symbol's power, for an input that has none
 
+# A peak's own sidelobes and echoes stay under this share of it, divided by their distance in bins.
+_SIDELOBE, _ECHO_BINS = 0.7, 3
+# In power, against the noise. Its highest bin is near the logarithm of the number of bins, and is
+# this much more once in 3,000 symbols.
+_OVER_NOISE = 8.0
+_RIVAL = 0.6  # of the frame's level: a peak this high might have been the symbol
+_FASTEST_RISE = 1.1  # of that level, in a symbol. A peak that rises faster may be another signal
+_UNDISTURBED = 0.4
+_CLEAR_LEAD = 1.15
+_SPREAD = 0.5  # of a peak, in the next bin: a small change could then move it there
 
-def is_doubtful(codewords: Codewords, count: int, has_crc: bool, magnitudes: Floats) -> bool:
-    """Judges the first `count` codewords, as decoded from these dechirped symbols."""
-    peaks = magnitudes.max(axis=1)
-    noises = (np.sum(magnitudes**2, axis=1) - peaks**2) / (magnitudes.shape[1] - 1)
-    size, margins = np.sort(peaks)[len(peaks) // 2], codewords.margins[:count]
-    noise = np.sort(noises)[-min(_NOISE_RANK, len(noises))] + _LEAST_NOISE * size**2
+
+class Peaks:
+    """What a frame's dechirped symbols show, beside the bins that won."""
+
+    def __init__(self, magnitudes: Floats, preamble_size: float) -> None:
+        self._magnitudes, self._preamble_size = magnitudes, preamble_size
+        self._chips, self.bins = magnitudes.shape[1], magnitudes.argmax(axis=1)
+        self.sizes = self._at(self.bins)
+        self._noises = (np.sum(magnitudes**2, axis=1) - self.sizes**2) / (self._chips - 1)
+
+    @property
+    def noise(self) -> float:
+        noise = np.sort(self._noises)[-min(_NOISE_RANK, len(self._noises))]
+        return float(noise + _LEAST_NOISE * self.sizes.min() ** 2)
+
+    def has_rivals(self) -> bool:
+        """Whether another signal's chirps are left when the frame's own are taken away."""
+        above_noise = np.sqrt((np.log(self._chips) + _OVER_NOISE) * self._noises)
+        return bool(np.any(self._rivals > np.maximum(_RIVAL * self._levels, above_noise)))
+
+    def is_spread(self) -> bool:
+        """Whether echoes or mistiming have put much of some symbol into the next bin."""
+        beside = np.maximum(self._at(self.bins - 1), self._at(self.bins + 1))
+        return bool(np.any(beside > _SPREAD * self.sizes + np.sqrt(_OVER_NOISE * self._noises)))
+
+    def contradict(self, symbols: Integers) -> bool:
+        """Whether one of these is further below its peak than noise could have put it."""
+        return bool(np.any(self.sizes - self._at(symbols) > np.sqrt(_OVER_NOISE * self._noises)))
+
+    def are_undisturbed(self) -> bool:
+        """Whether every symbol stands alone, so that no other signal can have spoilt one."""
+        return bool(np.all(self._rivals < _UNDISTURBED * self._levels))
+
+    def are_clear(self) -> Samples:
+        """For each symbol, whether its peak is surely this frame's."""
+        return (self.sizes > _CLEAR_LEAD * self._rivals) & (self.sizes < _CLEAR_LEAD * self._levels)
+
+    def _at(self, bins: Integers) -> Floats:
+        return self._magnitudes[np.arange(len(bins)), bins % self._chips]
+
+    @cached_property
+    def _rivals(self) -> Floats:
+        """The highest bin in each symbol that its peak does not explain."""
+        bins = np.arange(self._chips)
+        distances = np.minimum(bins, self._chips - bins)
+        skirt = np.where(distances > _ECHO_BINS, _SIDELOBE / np.maximum(distances, 1), np.inf)
+        skirts = windows(np.tile(skirt.astype(np.float32), 2), self._chips)[
+            -self.bins % self._chips
+        ]
+        return np.max(self._magnitudes * (self._magnitudes > skirts * self.sizes[:, None]), axis=1)
+
+    @cached_property
+    def _levels(self) -> Floats:
+        """The frame's own size at each symbol: it follows the peaks down at once, and up slowly."""
+        levels, level = [], self._preamble_size
+        for size, rival in zip(self.sizes.tolist(), self._rivals.tolist(), strict=True):
+            is_alone = rival < _RIVAL * level
+            level = size if is_alone else min(size, _FASTEST_RISE * level, max(level, rival))
+            levels.append(level)
+        return np.array(levels)
+
+
+def is_doubtful(codewords: Codewords, count: int, has_crc: bool, peaks: Peaks) -> bool:
+    """Judges the first `count` codewords, as decoded from these peaks."""
+    size, margins = peaks.sizes.min(), codewords.margins[:count]
     if has_crc:
         margins = _margins_that_the_crc_misses(margins)
-    elif codewords.corrected[:count].mean() > _MOST_CORRECTED:
+    elif codewords.corrected[:count].mean() > _MOST_CORRECTED or peaks.has_rivals():
         return True
     # A margin in magnitude, times 2 size / noise, is a log-likelihood ratio.
-    risk = np.sum(np.exp(-2 * size / noise * margins))
+    risk = np.sum(np.exp(-2 * size / peaks.noise * margins))
     return not (risk < _MOST_RISK and np.all(margins > _LEAST_MARGIN * size))
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Integers
+from ...common.arrays import Floats, Integers
 from ..frame import coding
 from ..frame.chirps import DOWN_CHIRPS
 from ..frame.coding import FIRST_BLOCK_SYMBOLS, Codewords, Header
@@ -16,28 +16,38 @@ from ..frame.ldro import ldro_evidence
 from ..frame.received import Frame
 from ..frame.settings import Settings
 from .buffer import Waiting
-from .confidence import is_doubtful
-from .detectors import Decisions, dechirp
+from .confidence import Peaks, is_doubtful
+from .detectors import Decisions, Derivative, dechirp
 from .sync import Lock
 from .tracking import Symbols
 
 Detector = Callable[[Symbols], Decisions]
 
+_LONGEST_RUN = 64  # of symbols that are cut at once
+_LEAST_CORRECTING_RATE = 7
 
-class _Reading(NamedTuple):
+
+class Reading(NamedTuple):
     """A frame as it reads with one setting of the low-data-rate optimisation (LDRO).
 
     Attributes:
+        chirps: A row for each symbol: its start, its carrier, and its value as the codewords give it.
         fits_ldro: Whether the symbols look as that setting would make them.
         misfit: Grows with the corrections made, and with the symbols that break LDRO's rule.
     """
 
     frame: Frame
+    chirps: Floats
+    peaks: Peaks
     fits_ldro: bool
     misfit: float
 
     def rank(self) -> tuple[bool, float]:
         return self.frame.crc_ok is False, self.misfit
+
+    def clear_chirps(self) -> Floats:
+        """Those that are the frame's own, even if its payload is wrong."""
+        return np.c_[self.chirps[:, :2], self.peaks.bins][self.peaks.are_clear()]
 
 
 class _Decided:
@@ -64,18 +74,19 @@ class _Decided:
 
 
 class FrameReader:
-    """Decides a frame's symbols as they arrive. Dechirping checks any other detector."""
+    """Decides a frame's symbols as they arrive. Dechirping checks the derivative detector."""
 
     def __init__(self, lock: Lock, settings: Settings, name: str, detector: Detector) -> None:
         self._lock, self._settings, self._name = lock, settings, name
         self._tracker = lock.tracker.copy()  # the lock stays good for another detector
         self._start, self._decided = DOWN_CHIRPS + settings.extra_chirps, 0
         # The first decides, and the last is the check.
-        self._by_detector = [
-            _Decided(each, settings) for each in dict.fromkeys([detector, dechirp])
-        ]
+        detectors = [detector, dechirp] if isinstance(detector, Derivative) else [detector]
+        self._by_detector = [_Decided(each, settings) for each in detectors]
+        self._places: list[tuple[Floats, Floats]] = []
+        self._follows_echoes = not lock.tracker.learns
 
-    def read(self) -> Waiting[Frame | None]:
+    def read(self) -> Waiting[Reading | None]:
         """Gives the frame, or None if its header is damaged."""
         yield from self._decide_up_to(FIRST_BLOCK_SYMBOLS)
         for each in self._by_detector:
@@ -83,31 +94,37 @@ class FrameReader:
         header = coding.read_header(self._by_detector[0].first_block.nibbles, self._settings)
         if header is None:
             return None
-        readings: list[_Reading] = []
+        readings: list[Reading] = []
         for ldro in self._settings.ldro_choices:
             count = coding.symbol_count(header, self._settings, ldro)
             yield from self._decide_up_to(count)
             reading = self._reading(header, ldro, count)
             # The CRC of a byte or two is weak enough to pass under the wrong setting.
             if reading.fits_ldro and reading.frame.crc_ok:
-                return reading.frame
+                return reading
             # Symbols that slipped in mid-frame look as if they had no LDRO, so that has to compete.
             if reading.fits_ldro and not reading.frame.doubtful and (ldro or not readings):
-                return reading.frame
+                return reading
             readings.append(reading)
         return _likeliest(readings)
 
     def _decide_up_to(self, count: int) -> Waiting[None]:
         while self._decided < count:
-            length = self._tracker.fit.trusted_run(self._start + self._decided)
+            length = _LONGEST_RUN
+            if self._tracker.learns:
+                length = self._tracker.fit.trusted_run(self._start + self._decided)
             times = self._start + np.arange(self._decided, min(self._decided + length, count))
             symbols = yield from self._tracker.cut(times)
             for each in self._by_detector:
                 each.runs.append(each.detector(symbols))
-            self._tracker.fit.learn(times, symbols.samples, self._by_detector[0].runs[-1].symbols)
+            if self._tracker.learns:
+                self._tracker.fit.learn(
+                    times, symbols.samples, self._by_detector[0].runs[-1].symbols
+                )
+            self._places.append((symbols.starts, symbols.carriers))
             self._decided += len(times)
 
-    def _reading(self, header: Header, ldro: bool, count: int) -> _Reading:
+    def _reading(self, header: Header, ldro: bool, count: int) -> Reading:
         settings, used = self._settings, coding.nibble_count(header, self._settings)
         sent, checked = (self._by_detector[which].symbols()[:count] for which in (0, -1))
         codewords = check = self._by_detector[-1].codewords(header.cr, ldro, count)
@@ -118,7 +135,14 @@ class FrameReader:
         payload, crc_ok = coding.read_payload(codewords.nibbles, header, settings)
         magnitudes = np.concatenate([run.magnitudes for run in self._by_detector[-1].runs])[:count]
         is_disputed = not np.array_equal(codewords.nibbles[:used], check.nibbles[:used])
-        is_weak = is_doubtful(check, used, header.crc, magnitudes)
+        peaks, values = Peaks(magnitudes, self._lock.size), checked
+        if check.corrected.any() or (crc_ok and not is_same):
+            values = coding.encode_nibbles(codewords.nibbles.tolist(), settings, header.cr, ldro)
+        is_weak = is_doubtful(check, used, header.crc, peaks)
+        if not (header.crc or is_weak):
+            # One parity bit finds an error and cannot mend it, and a slip can pass it by.
+            is_weak = header.cr < _LEAST_CORRECTING_RATE and not ldro and peaks.contradict(values)
+            is_weak |= not (self._follows_echoes or ldro) and peaks.is_spread()
         signs = ldro_evidence(sent, settings)
         is_shifted = signs.has_slipped and not (ldro or crc_ok)
         hertz_per_bin = settings.bandwidth / settings.chips * (-1 if settings.invert_iq else 1)
@@ -141,14 +165,18 @@ class FrameReader:
             doubtful=crc_ok is False or is_disputed or is_weak or is_shifted,
         )
         misfit = float(codewords.corrected.mean()) + (signs.misfit / 2 if ldro else 0)
-        return _Reading(frame, signs.has_ldro in (ldro, None), misfit)
+        starts, carriers = (
+            np.concatenate(each)[:count] for each in zip(*self._places, strict=True)
+        )
+        chirps = np.column_stack([starts, carriers, values])
+        return Reading(frame, chirps, peaks, signs.has_ldro in (ldro, None), misfit)
 
 
-def _likeliest(readings: list[_Reading]) -> Frame:
+def _likeliest(readings: list[Reading]) -> Reading:
     """Chooses among one reading or two, where neither is clearly right."""
-    best, *others = sorted(readings, key=_Reading.rank)
+    best, *others = sorted(readings, key=Reading.rank)
     if others:
         is_open = others[0].rank() == best.rank() and others[0].frame.payload != best.frame.payload
     else:  # the user chose, and the symbols may say otherwise
         is_open = not (best.fits_ldro or best.frame.crc_ok)
-    return replace(best.frame, doubtful=True) if is_open else best.frame
+    return best._replace(frame=replace(best.frame, doubtful=True)) if is_open else best

@@ -34,11 +34,14 @@ class Decisions:
     evidence: Callable[[bool], Floats]
     magnitudes: Floats | None = None  # of each possible symbol, from a detector that has them
 
+    @classmethod
+    def from_magnitudes(cls, magnitudes: Floats) -> "Decisions":
+        return cls(magnitudes.argmax(axis=1), partial(_best_for_each_bit, magnitudes), magnitudes)
+
 
 def dechirp(symbols: Symbols) -> Decisions:
     """Multiplies by a down-chirp and takes the FFT. It works far below the noise."""
-    magnitudes = dechirp_magnitudes(symbols.samples)
-    return Decisions(magnitudes.argmax(axis=1), partial(_best_for_each_bit, magnitudes), magnitudes)
+    return Decisions.from_magnitudes(dechirp_magnitudes(symbols.samples))
 
 
 def dechirp_magnitudes(samples: Samples) -> Floats:

@@ -1,7 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Runs the search, the synchroniser and a detector over a stream, in bounded memory."""
+"""Runs a link for each spreading factor over one stream, in bounded memory."""
 
+import math
 from collections import Counter, deque
+from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,50 +14,72 @@ from ...common.messages import refusal
 from ..frame.received import Frame
 from ..frame.settings import OVERSAMPLING, Settings
 from ..frame.undecoded import UndecodedFrame
+from .attempts import DETECTORS, is_sure, read_frame
 from .buffer import SampleBuffer, Waiting
-from .decoder import Detector, FrameReader
-from .detectors import DEFAULT_TAPS, Derivative, dechirp
-from .drift import DRIFTS_ABOVE_SECONDS
-from .search import Preamble, PreambleSearch
-from .sync import SYMBOLS_BEFORE_PEAK, Lock, synchronise
+from .cancellation import Removal, Residues
+from .decoder import Reading
+from .detectors import DEFAULT_TAPS, Derivative
+from .link import Candidate, Link
+from .sync import SYMBOLS_BEFORE_PEAK, Lock
 from .tones import ToneCanceller
 
-DETECTORS = ("auto", "derivative", "dechirp")
-
-# Several dB above where the derivative detector stops losing frames.
-_DERIVATIVE_ABOVE_DB = 8.0
+# In symbols of the link that listens again. A preamble needs this many under a frame to be hidden
+# by it, and this many in all to be found.
+_HIDDEN_SYMBOLS, _FOUND_SYMBOLS = 4, 6
+_HIDES_ABOVE_DB = -3.0  # a weaker frame hardly raises the noise for another spreading factor
+_STEP_SYMBOLS, _LEAST_STEP = 32, 1 << 15
+_FRAMES_REMEMBERED = 16
 
 
 class Receiver:
     """Takes samples at twice the bandwidth, in pieces of any size, and gives frames in order.
 
+    A frame that lay hidden under another may come after it.
+
+    Args:
+        other_sfs: More spreading factors to listen for.
+        only_under_frames: Listen for those only where there has been a frame.
+
     Attributes:
         sightings: Counts the preambles that gave no frame.
+        busy_until: Where the last frame that it has read ends.
     """
 
     def __init__(
-        self, settings: Settings, detector: str = "auto", taps: Taps = DEFAULT_TAPS
+        self,
+        settings: Settings,
+        detector: str = "auto",
+        taps: Taps = DEFAULT_TAPS,
+        other_sfs: Iterable[int] = (),
+        only_under_frames: bool = False,
     ) -> None:
         if detector not in DETECTORS:
             raise refusal("{detector} {!r} is unknown; use {}", detector, ", ".join(DETECTORS))
         self.settings, self._detector = settings, detector
+        self._others = [replace(settings, sf=sf) for sf in other_sfs]
+        self._only_under_frames = only_under_frames
         self.derivative = Derivative(taps)
-        self._row = OVERSAMPLING * settings.chips
         self.sightings: Counter[UndecodedFrame] = Counter()
         self.reset()
 
     def reset(self) -> None:
+        awake = [self.settings, *([] if self._only_under_frames else self._others)]
+        self._row = OVERSAMPLING * max(each.chips for each in awake)
         self._buffer = SampleBuffer(lead_in=(SYMBOLS_BEFORE_PEAK + 5) * self._row)
         self._tones = ToneCanceller(self._row)
-        may_drift = self.settings.symbol_seconds > DRIFTS_ABOVE_SECONDS
-        self._search = PreambleSearch(self.settings.chips, may_drift)
-        self._queue: deque[tuple[Preamble, Waiting[Frame | None]]] = deque()
-        self._read_up_to = self._busy_until = -np.inf
+        residues = Residues()
+        self._links = [
+            Link(each, self._buffer, residues, self._read, self._changed, each in awake)
+            for each in (self.settings, *self._others)
+        ]
+        self._given: deque[Frame] = deque(maxlen=_FRAMES_REMEMBERED)
+        self._has_changed, self.busy_until = False, -math.inf
 
     @property
     def earliest(self) -> float:
         """No frame that is still to come starts before this sample."""
-        return (self._queue[0][0].first if self._queue else self._search.earliest) - 4 * self._row
+        held = (each.start for link in self._links for each in link.held)
+        return min([*held, *(link.untried_from for link in self._links)]) - 4 * self._row
 
     def push(self, samples: Samples) -> list[Frame]:
         """The frames that these samples complete."""
@@ -66,62 +91,87 @@ class Receiver:
         with np.errstate(all="ignore"):
             frames = self._advance(self._tones.finish())
             end, silence = self._buffer.end, np.zeros(16 * self._row, np.complex64)
-            frames += self._advance(silence)
-            while self._queue:
+            while self.earliest < end or any(link.is_busy for link in self._links):
                 frames += self._advance(silence)
         self.reset()
-        return [frame for frame in frames if not frame.is_made_up_after(end + self._row / 2)]
+        frames.sort(key=lambda frame: frame.first_sample)
+        return [each for each in frames if not each.is_made_up_after(end + 2**each.sf)]
 
     def _advance(self, samples: Samples) -> list[Frame]:
-        frames = []
+        """Goes in steps, since a search that goes back also goes on to the newest sample."""
+        step = max(_STEP_SYMBOLS * self._row, _LEAST_STEP)
+        starts = range(0, len(samples), step)
+        return [frame for start in starts for frame in self._step(samples[start : start + step])]
+
+    def _step(self, samples: Samples) -> list[Frame]:
         self._buffer.append(np.conj(samples) if self.settings.invert_iq else samples)
-        self._queue.extend((each, self._read(each)) for each in self._search.advance(self._buffer))
-        while self._queue:
-            try:
-                next(self._queue[0][1])
-                break  # it waits for more input
-            except StopIteration as finished:
-                if finished.value:
-                    frames.append(finished.value)
-                self._queue.popleft()
-        oldest = self._queue[0][0].late if self._queue else self._search.position - 2 * self._row
-        self._buffer.forget_before(oldest - (SYMBOLS_BEFORE_PEAK + 2) * self._row)
+        self._has_changed = True
+        while self._has_changed:
+            self._has_changed = False
+            for link in self._links:
+                link.advance()
+            if not self._has_changed and any(link.held for link in self._links):
+                self._settle()
+        finished = [(link, each) for link in self._links for each in link.take_finished()]
+        self._buffer.forget_before(int(min(link.needs_from for link in self._links)))
+        finished.sort(key=lambda pair: pair[1].start)
+        frames = [
+            each.reading.frame
+            for _, each in finished
+            if each.reading and self._is_new(each.reading.frame)
+        ]
+        for link, each in finished:
+            if each.lock and not each.reading and each.lock.is_clear:
+                self._note_undecoded(link.settings, each.lock)
         return frames
 
-    def _read(self, preamble: Preamble) -> Waiting[Frame | None]:
-        if preamble.late < self._read_up_to:
-            return None
-        settings = self.settings
-        lock = yield from synchronise(
-            self._buffer, preamble, settings.chips, self._busy_until, settings.symbol_seconds
+    def _read(self, lock: Lock, settings: Settings) -> Waiting[Reading | None]:
+        return read_frame(lock, settings, self._detector, self.derivative)
+
+    def _changed(self, cause: Candidate, removal: Removal) -> None:
+        """Has every link listen again, where a frame has been taken out."""
+        self._has_changed, self.busy_until = True, max(self.busy_until, cause.end)
+        assert cause.lock
+        is_loud = cause.lock.snr > 10 ** (_HIDES_ABOVE_DB / 10)
+        for link in self._links:
+            link.mark_stale(cause, removal)
+            if not is_sure(cause.reading):  # the frame that spoilt it may start anywhere in it
+                if (
+                    is_loud
+                    or link.settings.chips == cause.lock.tracker.chips
+                    or link.searches_until < math.inf
+                ):
+                    link.search_again(removal.start, cause.end + _FOUND_SYMBOLS * link.row)
+            elif link.settings.chips == cause.lock.tracker.chips or (
+                is_loud and len(removal.samples) > _HIDDEN_SYMBOLS * link.row
+            ):
+                link.search_again(removal.start, removal.end + _HIDDEN_SYMBOLS * link.row)
+
+    def _settle(self) -> None:
+        """Deals with the held frames that nothing more can come to overlap."""
+        held = [(link, each) for link in self._links for each in link.held]
+        tried_until = min(link.untried_from for link in self._links)
+        ripe = [(link, each) for link, each in held if each.end < tried_until]
+        if any(link.remove_clear_symbols(each) for link, each in ripe):
+            return
+        first_unripe = min(
+            (each.start for _, each in held if each.end >= tried_until), default=math.inf
         )
-        if lock is None:
-            return None
-        is_wanted = settings.sync_word in ("any", lock.sync_word)
-        best = (yield from self._read_frame(lock)) if is_wanted else None
-        is_new = lock.start > self._busy_until - self._row
-        if not best and is_new and lock.is_clear:
+        for link, each in ripe:
+            if each.end < first_unripe:
+                link.finish(each)
+
+    def _is_new(self, frame: Frame) -> bool:
+        """What is left of a frame, such as a late echo, can be read as that frame again."""
+        for known in self._given:
+            is_beside = abs(known.last_sample - frame.last_sample) < OVERSAMPLING * 2**frame.sf
+            if is_beside and known.sf == frame.sf and known.payload == frame.payload:
+                return False
+        self._given.append(frame)
+        return True
+
+    def _note_undecoded(self, settings: Settings, lock: Lock) -> None:
+        position = lock.tracker.position(0)
+        if not any(each.first_sample < position < each.last_sample for each in self._given):
+            is_wanted = settings.sync_word in ("any", lock.sync_word)
             self.sightings[UndecodedFrame(settings.sf, lock.sync_word, is_wanted)] += 1
-        if best:
-            # A bad frame may have been cut short by the next, so only its preamble is used up.
-            self._read_up_to = best.last_sample if best.crc_ok else lock.tracker.position(2)
-            self._busy_until = best.last_sample
-        return best
-
-    def _read_frame(self, lock: Lock) -> Waiting[Frame | None]:
-        """Tries each detector in turn, and stops at the first frame that is not doubtful."""
-        best = None
-        for name, detector in self._detectors_for(lock.snr):
-            frame = yield from FrameReader(lock, self.settings, name, detector).read()
-            if frame and not (best and best.crc_ok and not frame.crc_ok):
-                best = frame
-            if frame and not frame.doubtful:
-                break
-        return best
-
-    def _detectors_for(self, snr: float) -> list[tuple[str, Detector]]:
-        """Lists the detectors in the order to try them."""
-        both: list[tuple[str, Detector]] = [("derivative", self.derivative), ("dechirp", dechirp)]
-        if self._detector == "auto":
-            return both if snr > 10 ** (_DERIVATIVE_ABOVE_DB / 10) else both[1:]
-        return [choice for choice in both if choice[0] == self._detector]

@@ -13,6 +13,7 @@ from .buffer import SampleBuffer
 
 # In samples a symbol: how far a peak may move, and about how far a drifting carrier moves it.
 _WANDER, _SLANT = 2 * OVERSAMPLING, OVERSAMPLING
+_ROWS_UNCERTAIN = 3  # in where a preamble seems to end
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,11 @@ class Preamble:
     first: int
     late: int
 
+    def is_like(self, other: "Preamble", row: int) -> bool:
+        """Whether the other is this one, found again."""
+        rows, aside = divmod(self.late - other.late + _WANDER, row)
+        return abs(rows) <= _ROWS_UNCERTAIN and aside <= 2 * _WANDER
+
 
 class PreambleSearch:
     """Reports each preamble as it ends, so its length does not matter."""
@@ -29,19 +35,27 @@ class PreambleSearch:
     def __init__(self, chips: int, may_drift: bool = False) -> None:
         self._row = OVERSAMPLING * chips
         self._filter = preamble_filter(up_chirp(chips, OVERSAMPLING), _SLANT if may_drift else 0)
+        self.restart(-self._row)  # a carrier offset can put the first peak before the stream
+
+    def restart(self, position: int) -> None:
+        self._filter.reset()
         self._current: Preamble | None = None
-        # A carrier offset can put the first peak before the stream.
-        self.position = self._origin = -self._row
+        self.position = self._origin = position
+
+    @property
+    def is_in_a_preamble(self) -> bool:
+        return self._current is not None
 
     @property
     def earliest(self) -> int:
         """No preamble that is still to be reported starts before this."""
         if self._current:
             return self._current.first
-        return int(self.position - self._filter.rows_kept * self._row)
+        return max(int(self.position - self._filter.rows_kept * self._row), self._origin)
 
-    def advance(self, buffer: SampleBuffer) -> list[Preamble]:
-        used, columns = self._filter(buffer.between(self.position, buffer.end))
+    def advance(self, buffer: SampleBuffer, most_rows: int = 1 << 30) -> list[Preamble]:
+        end = min(self.position + most_rows * self._row, buffer.end)
+        used, columns = self._filter(buffer.between(self.position, end))
         self.position += used
         found, plain = [], (self._filter.rows_summed - 0.5) * self._row
         for column in columns:

@@ -43,8 +43,14 @@ class Lock:
     tracker: Tracker
     start: float  # of the preamble, on the buffer
     snr: float  # inside the bandwidth, as a ratio
+    size: float  # of a dechirped symbol's peak
+    sync_symbols: tuple[int, int]
     sync_word: int
     is_clear: bool  # whether every up-chirp was there: other signals can lock too
+
+    @property
+    def amplitude(self) -> float:
+        return self.size / self.tracker.chips
 
 
 def synchronise(
@@ -88,7 +94,8 @@ def synchronise(
         bool(np.all(powers.max(axis=1) > _CLEAR_PEAK * powers.mean(axis=1)))
         and snr * chips > _CLEAR_PEAK
     )
-    return Lock(tracker, start, snr, _read_sync_word(powers[-SYNC_SYMBOLS:]), is_clear)
+    size = float(np.median(powers[:SHORTEST_PREAMBLE, 0])) ** 0.5
+    return Lock(tracker, start, snr, size, *_read_sync_word(powers[-SYNC_SYMBOLS:]), is_clear)
 
 
 def _find_down_chirps(
@@ -109,9 +116,11 @@ def _find_down_chirps(
     return int(starts[place]), (int(column) - reach) / 4
 
 
-def _read_sync_word(powers: Samples) -> int:
+def _read_sync_word(powers: Samples) -> tuple[tuple[int, int], int]:
+    """Gives its two symbols, and its value."""
     # Some radios are reported to send a nibble of 8 or more as a negative number.
     most = powers.shape[1] // SYNC_STEP
     nibbles = np.arange(-8, 16) if most >= 16 else np.arange(most)
-    high, low = nibbles[powers[:, SYNC_STEP * nibbles].argmax(axis=1)] % 16
-    return int(high << 4 | low)
+    high, low = nibbles[powers[:, SYNC_STEP * nibbles].argmax(axis=1)].tolist()
+    chips = powers.shape[1]
+    return (SYNC_STEP * high % chips, SYNC_STEP * low % chips), high % 16 << 4 | low % 16

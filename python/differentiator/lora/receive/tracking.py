@@ -27,16 +27,23 @@ class Symbols:
 
     spectra: Samples  # inside the bandwidth, in FFT order
     samples: Samples  # one for each chip
+    starts: Floats
+    carriers: Floats
 
 
 @dataclass(frozen=True)
 class Tracker:
-    """Time is in symbols from the first down-chirp, and frequency in bins of bandwidth / chips."""
+    """Time is in symbols from the first down-chirp, and frequency in bins of bandwidth / chips.
+
+    Attributes:
+        learns: If false, it keeps to its first guess.
+    """
 
     buffer: SampleBuffer
     chips: int
     start: float
     fit: Any
+    learns: bool = True
 
     @classmethod
     def from_guess(
@@ -48,7 +55,7 @@ class Tracker:
         drift: float = 0.0,
         symbol_seconds: float = 0.0,
     ) -> "Tracker":
-        fit = chirp_fit(_filtered_chirp(chips), carrier, drift, symbol_seconds)
+        fit = chirp_fit(filtered_chirp(chips), carrier, drift, symbol_seconds)
         return cls(buffer, chips, start, fit)
 
     def copy(self) -> "Tracker":
@@ -68,17 +75,21 @@ class Tracker:
         late, stretch, _, _ = self.fit.state()
         return time * (OVERSAMPLING * (self.chips + stretch)) + (self.start + OVERSAMPLING * late)
 
-    def cut(self, times: Floats) -> Waiting[Symbols]:
-        row, middles = OVERSAMPLING * self.chips, times + 0.5
-        # Each window is right at its middle.
-        starts, fractions = np.divmod(self.position(middles) - row / 2, 1)
-        rows = yield from self.buffer.rows(starts.astype(int), row)
+    def places(self, times: Floats) -> tuple[Floats, Floats]:
+        """Where the symbols at these times start, and their carriers. Each is right at its middle."""
         _, _, carrier, drift = self.fit.state()
-        return Symbols(*straighten_symbols(rows, carrier + drift * middles, fractions))
+        middles = times + 0.5
+        return self.position(middles) - OVERSAMPLING * self.chips / 2, carrier + drift * middles
+
+    def cut(self, times: Floats) -> Waiting[Symbols]:
+        places = self.places(times)
+        starts, fractions = np.divmod(places[0], 1)
+        rows = yield from self.buffer.rows(starts.astype(int), OVERSAMPLING * self.chips)
+        return Symbols(*straighten_symbols(rows, places[1], fractions), *places)
 
 
 @cache
-def _filtered_chirp(chips: int) -> Samples:
+def filtered_chirp(chips: int) -> Samples:
     """Symbol 0 as `cut` gives it, at unit power."""
     inside = np.r_[: chips // 2, -chips // 2 : 0]
     chirp = np.fft.ifft(np.fft.fft(up_chirp(chips, OVERSAMPLING))[inside])

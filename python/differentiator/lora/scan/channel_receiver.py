@@ -4,6 +4,7 @@
 from dataclasses import replace
 
 from ..frame.received import Frame
+from ..frame.settings import SPREADING_FACTORS
 from ..receive.receiver import Receiver
 from ..tuning import channel_tuner
 from .preambles import Hit, PreambleDetector
@@ -23,7 +24,10 @@ class ChannelReceiver:
         self._band = self._bands.nearest(centre)
         self._tuner = channel_tuner(self._bands.rate, detector.settings.bandwidth)
         self._tuner.set_offset(centre - self._bands.centres[self._band])
-        self._receiver = Receiver(detector.settings, "dechirp")
+        others = [sf for sf in SPREADING_FACTORS if sf != detector.settings.sf]
+        self._receiver = Receiver(
+            detector.settings, "dechirp", other_sfs=others, only_under_frames=True
+        )
         self.undecoded = self._receiver.sightings
         self._start = self._next = hit.position - round(SYMBOLS_BEFORE_HIT * detector.period)
         self._scale, self._last_hit = self._bands.rate / self._tuner.rate, hit.position
@@ -43,7 +47,10 @@ class ChannelReceiver:
 
     @property
     def is_done(self) -> bool:
-        return self.earliest > self._last_hit * self._bands.decimation
+        receiver = self._receiver
+        return receiver.earliest > max(
+            (self._last_hit - self._start) / self._scale, receiver.busy_until
+        )
 
     def advance(self) -> list[Frame]:
         """Up to the newest sample, or until there is nothing more to wait for."""

@@ -1,0 +1,83 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Takes a frame out of the buffer, so that what lay under it can be heard.
+
+The fit is lib/kernels/lora/chirp_canceller.h.
+"""
+
+import math
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._native import chirp_canceller
+from ...common.arrays import Floats, Samples
+from ..frame.chirps import DOWN_CHIRPS, SHORTEST_PREAMBLE, SYNC_SYMBOLS, up_chirp
+from ..frame.settings import OVERSAMPLING, Settings
+from .buffer import SampleBuffer
+from .sync import Lock
+from .tracking import DOWN_CHIRP
+
+LONGEST_CANCELLED_PREAMBLE = 64
+_FRAMES_REMEMBERED = 32
+
+
+class Removal(NamedTuple):
+    """What was subtracted, and where."""
+
+    start: int
+    samples: Samples
+
+    @property
+    def end(self) -> int:
+        return self.start + len(self.samples)
+
+    def undo(self, buffer: SampleBuffer) -> None:
+        forgotten = max(buffer.oldest - self.start, 0)
+        buffer.between(self.start + forgotten, self.end)[:] += self.samples[forgotten:]
+
+
+class Residues:
+    """Remembers the frames that were taken out. What is left of one can look like another."""
+
+    def __init__(self) -> None:
+        self._frames: deque[tuple[float, float, float]] = deque(maxlen=_FRAMES_REMEMBERED)
+
+    def add(self, lock: Lock, removal: Removal) -> None:
+        self._frames.append((removal.start, removal.end, lock.amplitude))
+
+    def depth_db(self, lock: Lock) -> float:
+        """How far the lock is below the strongest of those that it starts under."""
+        first, last = lock.tracker.position(-SHORTEST_PREAMBLE), lock.tracker.position(DOWN_CHIRPS)
+        over = [size for start, end, size in self._frames if first < end and start < last]
+        return float(20 * np.log10(max(over) / np.float64(lock.amplitude))) if over else -math.inf
+
+
+class Canceller:
+    def __init__(self, settings: Settings) -> None:
+        self._row, self._extra_chirps = OVERSAMPLING * settings.chips, settings.extra_chirps
+        self._kernel = chirp_canceller(up_chirp(settings.chips, OVERSAMPLING)[None])
+
+    def __call__(self, lock: Lock, data: Floats) -> Removal:
+        """Removes the preamble, and the data: a row with each symbol's start, carrier and value."""
+        chirps = np.concatenate([self._preamble(lock), np.c_[data, np.full(len(data), self._row)]])
+        buffer = lock.tracker.buffer
+        start = max(math.floor(chirps[0, 0]), buffer.oldest)
+        samples = buffer.between(start, min(math.ceil(chirps[-1, 0] + chirps[-1, 3]), buffer.end))
+        chirps[:, 0] -= start
+        left = self._kernel(samples, chirps)
+        removal = Removal(start, samples - left)
+        samples[:] = left
+        return removal
+
+    def _preamble(self, lock: Lock) -> Floats:
+        before = round((lock.tracker.position(0) - lock.start) / self._row)
+        before = min(before - SYNC_SYMBOLS, LONGEST_CANCELLED_PREAMBLE)
+        symbols = [0] * before + [*lock.sync_symbols] + [DOWN_CHIRP] * 3 + [1] * self._extra_chirps
+        times, lengths = (
+            np.arange(len(symbols), dtype=float) - before - SYNC_SYMBOLS,
+            np.full(len(symbols), self._row),
+        )
+        lengths[times == 2] = DOWN_CHIRPS % 1 * self._row
+        times[times > 2] -= 3 - DOWN_CHIRPS
+        return np.column_stack([*lock.tracker.places(times), symbols, lengths])

@@ -15,6 +15,7 @@ NAMES = [
     "conditions",
     "packets",
     "lora",
+    "town",
     "scan",
     "soak",
 ]

@@ -13,6 +13,8 @@ import numpy as np
 from gnuradio import blocks, filter, gr
 from gnuradio.differentiator import lora
 from gnuradio.differentiator.common.arrays import phasors
+from gnuradio.differentiator.lora.frame.chirps import Waveform
+from gnuradio.differentiator.lora.receive.attempts import DETECTORS
 
 from . import fm
 from .measure import new_plot, noise, race, run_promptly, save_plot, table
@@ -36,7 +38,7 @@ def record(path: Path, sf: int, snr_db: float, count: int, gap: int = 4) -> list
     symbol = settings.chips * RATE / BANDWIDTH
     with path.open("wb") as file:
         for payload in payloads:
-            frame = lora.chirps.Waveform(lora.encode(payload, settings), settings, RATE, preamble=8)
+            frame = Waveform(lora.encode(payload, settings), settings, RATE, preamble=8)
             times = np.arange(-rng.uniform(gap - 2, gap) * symbol, frame.length + symbol)
             samples = frame.at(times) * phasors(rng.uniform(-10e3, 10e3) / RATE * times)
             samples += np.float32(spread) * noise(rng, len(times))
@@ -44,20 +46,20 @@ def record(path: Path, sf: int, snr_db: float, count: int, gap: int = 4) -> list
     return payloads
 
 
-def ours(detector: str, path: Path, sf: int) -> bytes:
+def ours(detector: str, path: Path, sf: int | list[int], bandwidth: float = BANDWIDTH) -> bytes:
     frames: list[lora.Frame] = []
-    top = gr.top_block()
-    receiver = lora.lora_receiver(RATE, sf, detector=detector, on_frame=frames.append)
+    top, rate = gr.top_block(), RATE * bandwidth / BANDWIDTH
+    receiver = lora.lora_receiver(rate, sf, bandwidth, detector=detector, on_frame=frames.append)
     top.connect(blocks.file_source(8, str(path)), receiver)
     run_promptly(top)
     return b"".join(frame.payload for frame in frames if frame.crc_ok)
 
 
-def peer(soft: bool, path: Path, sf: int) -> bytes:
+def peer(soft: bool, path: Path, sf: int, bandwidth: float = BANDWIDTH) -> bytes:
     sdr = import_module("gnuradio.lora_sdr")
     channel = filter.fir_filter_ccf(1, filter.firdes.low_pass(1, RATE, 68e3, 15e3))
     channel.set_min_output_buffer(0, max(1 << sf + 4, 8192))
-    sync = sdr.frame_sync(868_100_000, int(BANDWIDTH), sf, False, [0x12], int(RATE / BANDWIDTH), 8)
+    sync = sdr.frame_sync(868_100_000, int(bandwidth), sf, False, [0x12], int(RATE / BANDWIDTH), 8)
     header = sdr.header_decoder(False, 1, LENGTH, True, 2, False)
     sink, top = blocks.vector_sink_b(), gr.top_block()
     symbols = [
@@ -81,8 +83,9 @@ def peer(soft: bool, path: Path, sf: int) -> bytes:
     return bytes(sink.data())
 
 
-RECEIVERS: dict[str, Receiver] = {name: partial(ours, name) for name in lora.receiver.DETECTORS}
-if find_spec("gnuradio.lora_sdr"):
+RECEIVERS: dict[str, Receiver] = {name: partial(ours, name) for name in DETECTORS}
+HAS_PEER = find_spec("gnuradio.lora_sdr") is not None
+if HAS_PEER:
     RECEIVERS |= {
         "gr-lora_sdr, soft": partial(peer, True),
         "gr-lora_sdr, hard": partial(peer, False),

@@ -7,9 +7,10 @@ from collections.abc import Iterator
 
 import numpy as np
 from gnuradio.differentiator import lora
-from gnuradio.differentiator.common.arrays import phasors
+from gnuradio.differentiator.common.arrays import Samples, phasors
 
 from .measure import noise, table
+from .town import busy_band
 
 RATE, SECONDS = 2.4e6, 600
 FRAMES = 40
@@ -41,17 +42,22 @@ def noise_row() -> list[object]:
     return [f"{SECONDS / elapsed:.1f}", f"{processor / SECONDS:.2f}", memory, good]
 
 
+def timed_scan(label: str, rate: float, payloads: list[bytes], samples: Samples) -> list[object]:
+    scanner, start = lora.Scanner(rate), time.process_time()
+    good = {each.payload for each in scanner.push(samples) + scanner.finish() if each.crc_ok}
+    cost = (time.process_time() - start) * rate / len(samples)
+    return [label, f"{cost:.2f}", f"{len(good.intersection(payloads))} of {len(payloads)}"]
+
+
 def busy_rows() -> Iterator[list[object]]:
-    """Strong frames, back to back."""
-    for sf, count in (7, 100), (12, 4):
-        rng, link = np.random.default_rng(sf), lora.Settings(sf)
-        frames = [lora.modulate(lora.encode(rng.bytes(16), link), link, RATE) for _ in range(count)]
-        samples = np.concatenate([np.pad(each, (len(each) // 10, 0)) for each in frames])
-        samples += np.float32(0.14) * noise(rng, len(samples))  # 30 dB down in the bandwidth
-        scanner, start = lora.Scanner(RATE), time.perf_counter()
-        good = sum(bool(each.crc_ok) for each in scanner.push(samples) + scanner.finish())
-        speed = len(samples) / RATE / (time.perf_counter() - start)
-        yield [sf, f"{speed:.1f}", f"{good} of {count}"]
+    yield timed_scan("Eight busy channels, 2 MS/s", 2e6, *busy_band(2e6, 10))
+    rng, link = np.random.default_rng(0), lora.Settings(8)
+    for label, count, preamble in ("Frames back to back", 45, 8), ("Preambles of 1,000", 2, 1000):
+        payloads = [rng.bytes(16) for _ in range(count)]
+        frames = [lora.modulate(lora.encode(each, link), link, RATE, preamble) for each in payloads]
+        samples = np.concatenate([np.pad(each, 5000) for each in frames])
+        samples += np.float32(0.44) * noise(rng, len(samples))  # 20 dB down in the bandwidth
+        yield timed_scan(f"{label}, 2.4 MS/s", RATE, payloads, samples)
 
 
 def received(link: lora.Settings, rate: float, snr_db: float) -> int:
@@ -77,6 +83,6 @@ def sensitivity_rows() -> Iterator[list[object]]:
 def main() -> None:
     heads = ["Times real time", "Processor time (s/s)", "MiB after 1 and 10 min", "Marked good"]
     table("A scan of ten minutes of noise at 2.4 MS/s", heads, [noise_row()])
-    table("A scan of a busy channel", ["SF", "Times real time", "Received"], busy_rows())
+    table("A scan of a busy band", ["Band", "Processor time (s/s)", "Received"], busy_rows())
     heads = ["Bandwidth (kHz)", *(f"SF{sf}" for sf in SNRS)]
     table(f"Weak frames received, of {FRAMES}", heads, sensitivity_rows())

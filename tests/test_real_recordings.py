@@ -7,15 +7,19 @@ import re
 import numpy as np
 import pytest
 import soundfile
-from gnuradio.differentiator import design, fm_demod_cf
+from gnuradio.differentiator import design, fm_demod_cf, lora
+from gnuradio.differentiator.lora.frame.chirps import Waveform
 from gnuradio.differentiator.recordings import Recording, RecordingWarning
 from scipy import signal
 
 from support.command import command
 from support.flow import run
+from support.lora import channel, frame, receive
 from support.recordings import read
 
 VOICE = "nbfm_voice_144.47M_280k.cu8"
+LORA = "lora_sf11_bw500_433.014M_2400k.cu8"
+LORA_LINK = lora.Settings(11, 500e3, sync_word=0x13, ldro=True)
 DISCRIMINATORS = pytest.mark.parametrize(
     "taps, method",
     [
@@ -107,7 +111,7 @@ def test_the_real_radios_dc_spike_does_not_open_the_squelch(recordings):
 
 @pytest.mark.parametrize("detector", ["derivative", "dechirp"])
 def test_the_lora_command_decodes_a_real_radio(recordings, detector):
-    path = recordings / "lora_sf11_bw500_433.014M_2400k.cu8"
+    path = recordings / LORA
     options = ["--sf", 11, "--bw", "500k", "--sync-word", "0x13", "--detector", detector, "--json"]
     (frame,) = map(json.loads, command("lora", path, *options).stdout.splitlines())
     payload = "".join(re.findall(r"^[0-9a-f]{64}$", (recordings / "README.md").read_text(), re.M))
@@ -116,7 +120,7 @@ def test_the_lora_command_decodes_a_real_radio(recordings, detector):
 
 
 def test_a_scan_needs_only_the_real_captures_name(recordings):
-    path = recordings / "lora_sf11_bw500_433.014M_2400k.cu8"
+    path = recordings / LORA
     (frame,) = map(json.loads, command("lora", path, "--scan", "--json").stdout.splitlines())
     assert [frame[key] for key in ("sf", "bandwidth", "sync_word", "crc_ok")] == [
         11,
@@ -141,3 +145,30 @@ def test_the_kiwisdr_file_gives_its_samples_and_none_of_its_headers(recordings):
 def test_real_bytes_in_the_wrong_format_are_noticed(recordings, name, wrong):
     with pytest.warns(RecordingWarning, match="looks like cu8"):
         Recording(recordings / name, wrong)
+
+
+def test_our_transmitter_has_the_real_radios_phase(recordings):
+    samples = read_cu8(recordings / LORA).astype(np.complex64)
+    (found,) = receive(samples, 2.4e6, 11, 500e3, sync_word=0x13)
+    symbol = 2048 * 4.8 / (1 + 1e-6 * found.clock_ppm)
+    symbols = lora.encode(found.payload, LORA_LINK)[:-5]  # the last block has the padding
+    start = found.last_sample - (len(symbols) + 5 + 12.25) * symbol
+    times = np.arange(round(start), round(start + (len(symbols) + 12) * symbol))
+    ours = Waveform(symbols, LORA_LINK, symbol / 2048 * 500e3, 8).at(times - start)
+    left = (
+        samples[times] * np.conj(ours) * np.exp(-2j * np.pi * found.carrier_offset / 2.4e6 * times)
+    )
+    gains = np.array([each.mean() for each in np.array_split(left, len(symbols) + 12)])
+    assert np.abs(gains).min() > 0.8 * np.abs(samples[times]).mean()
+    assert np.abs(np.angle(gains[1:] / gains[:-1])).max() < 0.4
+
+
+@pytest.mark.parametrize("sf, start", [(11, 0.1), (11, 0.43), (9, 0.3)])
+def test_a_frame_20_db_under_the_real_one(recordings, sf, start):
+    samples = read_cu8(recordings / LORA).astype(np.complex64)
+    weak = frame(b"under a real radio", sf, 4.8, {"bandwidth": 500e3}, sync=(8, 24))
+    first = round(start * 2.4e6)
+    size = np.abs(samples[first : first + len(weak)]).mean() / 10
+    samples[first : first + len(weak)] += size * channel(weak, 1, 200, -9e3 / 2.4e6)
+    found = receive(samples, 2.4e6, [11, 9], 500e3, sync_word=0x13)
+    assert sorted((len(each.payload), each.crc_ok) for each in found) == [(18, True), (128, True)]

@@ -56,6 +56,6 @@ documentation: |
   Differentiator: the design or taps of the Derivative detector, of odd length.
   Misalignment: a deliberate error in that design's delay, to show why it has to be exact. It is in samples at twice the bandwidth. Leave it at 0.
 
-  If you do not know a recording's settings, gr_differentiator lora FILE --scan finds them.
+  If you do not know a recording's settings, LoRa Scanner finds them, and so does gr_differentiator lora FILE --scan.
 
 file_format: 1

@@ -42,7 +42,7 @@ def test_lora_says_what_to_try(tmp_path):
     "sent, options, said",
     [
         ({"sync": (24, 32)}, [], "saw 3 frames with sync word 0x34 at SF7"),
-        ({"link": {"implicit_length": 16}}, [], "where the header failed; try --implicit"),
+        ({"link": {"implicit_length": 16}}, [], "--sync-word 0x12 --implicit 16 --cr 5\n"),
         ({"sf": 9}, [], "saw 3 frames with sync word 0x12 at SF9"),
         ({"per_chip": 64}, ["--bw", "7.8k"], "+20.0 kHz from the centre: try --sf 7 --bw 7812.5"),
     ],
@@ -87,3 +87,23 @@ def test_wireshark_decodes_lorawan_from_the_capture(tmp_path):
     time, *rest = subprocess.check_output(tshark, text=True, cwd=tmp_path).split()
     assert rest == ["0x01020304", "42", "868100000", "1", "8"]
     assert float(time) == pytest.approx(0.01, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    "payload, link",
+    [
+        (bytes(17), {"crc": False}),
+        (b"eleven long", {"cr": 7}),
+        (b"with LDRO", {"ldro": True, "cr": 6}),
+    ],
+)
+def test_a_scan_lists_a_frame_with_no_header_and_its_command_works(tmp_path, payload, link):
+    path, link = tmp_path / "a_500k.cf32", link | {"implicit_length": len(payload)}
+    beacon = channel(frame(payload, 9, 4, link, sync=(24, 32), delay=9000), 4, 99, 0.2)
+    both = np.r_[channel(frame(per_chip=4, delay=999), 4, 99, -0.2), beacon + 0.03 * beacon.conj()]
+    channel(np.pad(both, (0, 20_000)), 4, 25).tofile(path)
+    run = command("lora", path, "--scan", "--json")
+    _, said = run.stderr.decode().splitlines()
+    assert len(run.stdout.splitlines()) == 1 and "1 frame with no header at SF9, +100.0 kHz" in said
+    found = json.loads(command("lora", path, *said.split("try ")[1].split(), "--json").stdout)
+    assert (found["payload"], found["doubtful"]) == (payload.hex(), False)

@@ -237,3 +237,12 @@ def test_an_angle_that_wraps_gives_a_steady_speed(example):
     angle, speed = record(top, 4000, (top.speed, 1), top.speed)
     assert np.ptp(angle) > 359 and np.count_nonzero(np.diff(angle) > 180) >= 5
     np.testing.assert_allclose(speed[500:], -1.5, rtol=0.01)
+
+
+def test_the_scan_lists_frames(example, application):
+    top = example("lora_scan")()
+    view = top.frames.widget()
+    top.throttle.set_sample_rate(20 * top.samp_rate)
+    with running(top):
+        wait_until(lambda: application.processEvents() or view.toPlainText())
+    assert re.search(r"kHz +SF7/125 .* Hello, LoRa", view.toPlainText())

@@ -22,6 +22,7 @@ from ..common.messages import worded
 from ..design import Design
 from ..fm import nbfm_receiver, wbfm_receiver
 from ..lora import lora_receiver, lora_transmitter
+from ..lora.scan.scanner import check_scan_rate
 from ..recordings import Recording
 from .cost import is_quick_to_open
 from .flowgraphs import figures
@@ -53,6 +54,8 @@ def check(name: str, parameters: Parameters) -> str:
 def _check_settings(name: str, parameters: Parameters) -> None:
     if name in _QUICK_TO_MAKE:
         _QUICK_TO_MAKE[name](**arguments_for(_QUICK_TO_MAKE[name], parameters))
+    elif name == "lora_scanner":
+        check_scan_rate(parameters["samp_rate"])
     elif name == "recording_source":
         _check_recording(parameters)
     elif name == "vector":

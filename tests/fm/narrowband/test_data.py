@@ -33,7 +33,9 @@ def test_a_neighbour_30_db_stronger_on_the_next_channel_loses_none(mode, count):
     assert ours(mode, samples + neighbour) == count
 
 
-@pytest.mark.parametrize("mode, ratio_db, lead_db", [(AFSK, 4, 1.5), (POCSAG, 3, 0)], ids=["AFSK", "POCSAG"])
+@pytest.mark.parametrize(
+    "mode, ratio_db, lead_db", [(AFSK, 4, 1.5), (POCSAG, 3, 0)], ids=["AFSK", "POCSAG"]
+)
 def test_it_needs_less_signal_than_stock(mode, ratio_db, lead_db):
     behind = stock(mode, on_the_air(mode, ratio_db + lead_db, count=20))
     assert ours(mode, on_the_air(mode, ratio_db, count=20)) > behind > 0

@@ -120,7 +120,9 @@ def test_a_clean_neighbour_200_khz_away_at_50_db_hides_nothing(sf):
 def test_a_strong_frame_gives_other_detectors_few_hits(monkeypatch):
     """Each hit is studied at length, so many would make a busy band slow to scan."""
     hits = []
-    monkeypatch.setattr(scanning, "find_channels", lambda detector, found: hits.extend(found) or [])
+    monkeypatch.setattr(
+        scanning.ChannelFinder, "__call__", lambda _, detector, found: hits.extend(found) or []
+    )
     scan(channel(sent(bytes(range(20)), 1e6, 10, 125e3, 2e5), 8, 30), 1e6)
     assert 0 < len(hits) < 50
 
@@ -153,3 +155,16 @@ def test_a_garbled_frame_is_dropped_only_where_a_good_one_explains_it(other, is_
     queue = FrameQueue(1e6)
     queue.add([second, good])
     assert queue.release(np.inf) == [good, second][: 1 + is_kept]
+
+
+def test_a_wake_up_preamble_starts_few_receivers(monkeypatch):
+    """It repeats at every slower detector's period too."""
+    started, receiver = [], scanning.ChannelReceiver
+    monkeypatch.setattr(
+        scanning, "ChannelReceiver", lambda *each: started.append(each) or receiver(*each)
+    )
+    long = sent(b"wake up", 1e6, 7, 125e3, 1e5, preamble=1000, delay=5000)
+    beside = sent(b"next door", 1e6, 8, 125e3, -1e5, delay=300_000)
+    long[: len(beside)] += beside
+    assert {each.payload for each in scan(channel(long, 8, 20), 1e6)} == {b"wake up", b"next door"}
+    assert len(started) < 20

@@ -13,7 +13,7 @@ from ...lora import Frame, Scanner, lora_receiver, lora_scanner
 from ...lora.frame.settings import BANDWIDTHS, OVERSAMPLING
 from ...lora.receive.attempts import DETECTORS
 from ...recordings import Recording
-from ..formats.lora_reports import about_other_links, about_undecoded, as_json, as_text
+from ..formats.lora_reports import about_links, about_undecoded, as_json, as_text
 from ..formats.loratap import CaptureWriter
 from ..messages import say
 from ..options import add_recording_options, add_tuning_options, frequency, offset_of, open_source
@@ -34,6 +34,7 @@ _SETTINGS = {
 }
 
 _MOST_SAMPLES_FOR_A_HINT = 30_000_000
+_MOST_HINTS = 3
 
 
 def add_parser(commands: Any) -> None:
@@ -97,11 +98,19 @@ def run(options: argparse.Namespace) -> int:
         top = gr.top_block()
         top.connect(source, receiver)
         status = run_to_end(top, source, [receiver.sink], rate, options.frequency is None)
-    undecoded = receiver.sightings()
-    if frames == 0:
-        elsewhere = "" if options.scan or status != 0 else _look_elsewhere(recording)
-        way_out = "check the sample rate" if options.scan else "try --scan"
-        say(f"no frames found; {elsewhere or about_undecoded(undecoded) or way_out}")
+    if isinstance(receiver, lora_scanner):
+        hints = about_links(receiver.headerless())
+        if frames == 0:
+            say("no frames found" if hints else "no frames found; check the sample rate")
+        for hint in hints:
+            say(hint)
+        if recording.is_pipe and receiver.slowness():
+            say(receiver.slowness(), "warning")
+    elif frames == 0:
+        elsewhere = "" if status != 0 else _look_elsewhere(recording)
+        say(
+            f"no frames found; {elsewhere or about_undecoded(receiver.sightings()) or 'try --scan'}"
+        )
     return status
 
 
@@ -136,4 +145,4 @@ def _look_elsewhere(recording: Recording) -> str:
         frames += scanner.push(recording.read(1 << 18))
     frames += scanner.finish()
     good = [frame for frame in frames if not frame.doubtful]
-    return about_other_links(good) or about_undecoded(scanner.sightings)
+    return "; ".join(about_links([*good, *scanner.headerless])[:_MOST_HINTS])

@@ -3,11 +3,12 @@
 
 import json
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import asdict
 
 from ...common.times import as_datetime
 from ...lora import Frame, printable
-from ...lora.frame.undecoded import UndecodedFrame, described, frames_in_words
+from ...lora.frame.undecoded import HeaderlessFrame, UndecodedFrame, described, frames_in_words
 
 _VERDICTS = {True: "CRC ok", False: "CRC BAD", None: "no CRC"}
 
@@ -48,27 +49,36 @@ def about_undecoded(undecoded: Counter[UndecodedFrame]) -> str:
     return f"saw {', and '.join(described(undecoded))}; try {way_out}"
 
 
-def about_other_links(frames: list[Frame]) -> str:
-    """For frames that a scan found."""
+def about_links(frames: Sequence[Frame]) -> list[str]:
+    """For frames that a scan found: a line for each link, the busiest first."""
     links = defaultdict(list)
     for frame in frames:
         links[_link(frame)].append(frame)
     told = []
-    for alike in sorted(links.values(), key=len, reverse=True)[:3]:
-        first = alike[0]
-        told.append(
-            f"saw {frames_in_words(len(alike))} with sync word 0x{first.sync_word:02X} at "
-            f"SF{first.sf}, {first.offset / 1e3:+.1f} kHz from the centre: try {_flags(first)}"
+    for alike in sorted(links.values(), key=len, reverse=True):
+        best, what = (
+            max(alike, key=lambda frame: frame.snr_db),
+            f"with sync word 0x{alike[0].sync_word:02X}",
         )
-    return "; ".join(told)
+        if isinstance(best, HeaderlessFrame):
+            what = "with no header" if best.guess else "where the header failed"
+        told.append(
+            f"saw {frames_in_words(len(alike))} {what} at SF{best.sf}, "
+            f"{best.offset / 1e3:+.1f} kHz from the centre: try {_flags(best)}"
+        )
+    return told
 
 
-def _link(frame: Frame) -> tuple[float, ...]:
+def _link(frame: Frame) -> tuple[object, ...]:
     channel = round(frame.offset / frame.bandwidth)
-    return frame.sf, frame.bandwidth, frame.sync_word, frame.invert_iq, channel
+    guess = frame.guess if isinstance(frame, HeaderlessFrame) else None
+    return frame.sf, frame.bandwidth, frame.sync_word, frame.invert_iq, channel, guess
 
 
 def _flags(frame: Frame) -> str:
     flags = f"--sf {frame.sf} --bw {frame.bandwidth:.10g} --offset {frame.offset:.0f}"
     flags += f" --sync-word 0x{frame.sync_word:02X}"
+    if isinstance(frame, HeaderlessFrame) and frame.guess:
+        flags += f" --implicit {frame.guess.length} --cr {frame.guess.cr}"
+        flags += "" if frame.guess.crc else " --no-crc"
     return f"{flags} --invert-iq" if frame.invert_iq else flags

@@ -91,6 +91,9 @@ class _Sink(PythonBlock):
         try:
             if not self.failure:
                 self._hand_over(self.decoder.finish())
+        except Exception as error:
+            self.failure = error
+            raise
         finally:
             self._close()
 

@@ -1,15 +1,22 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The LoRa scan as a GNU Radio block."""
 
+import time
 from collections.abc import Callable
 
+from ...common.arrays import Samples
 from ..frame.received import Frame
+from ..frame.undecoded import HeaderlessFrame
 from ..scan import Scanner
 from .frame_sink import FrameBlock
+
+_TIMED_SECONDS = 2.0  # of input: long enough to average over a burst of frames
 
 
 class lora_scanner(FrameBlock):
     """Finds every LoRa frame in its input's band, and publishes it as `lora_receiver` does.
+
+    If it is too slow for a live source, it logs a warning.
 
     Args:
         samp_rate: In Hz.
@@ -18,5 +25,41 @@ class lora_scanner(FrameBlock):
 
     def __init__(self, samp_rate: float, on_frame: Callable[[Frame], None] | None = None) -> None:
         super().__init__("lora_scanner", on_frame)
-        self._end_with(Scanner(samp_rate), samp_rate, lambda frame: frame)
+        self._scanner = _TimedScanner(samp_rate, lambda text: self.sink.logger.warn(text))
+        self._end_with(self._scanner, samp_rate, lambda frame: frame)
         self.connect(self, self.sink)
+
+    def headerless(self) -> list[HeaderlessFrame]:
+        """The latest frames that it saw and could not decode."""
+        return list(self._scanner.headerless)
+
+    def slowness(self) -> str:
+        """Says how far it has fallen behind real time, or is empty if it has not."""
+        return self._scanner.slowness
+
+
+class _TimedScanner(Scanner):
+    def __init__(self, samp_rate: float, warn: Callable[[str], None]) -> None:
+        self._warn = warn
+        super().__init__(samp_rate)
+
+    def reset(self) -> None:
+        super().reset()
+        self._heard = self._spent = 0.0
+        self.slowness = ""
+
+    def push(self, samples: Samples) -> list[Frame]:
+        start = time.monotonic()
+        frames = super().push(samples)
+        self._spent += time.monotonic() - start
+        self._heard += len(samples) / self._samp_rate
+        if max(self._heard, self._spent) > _TIMED_SECONDS:
+            if self._spent > self._heard and not self.slowness:
+                self.slowness = (
+                    f"the scan takes {self._spent / self._heard:.1f} s for each second of input, so"
+                    " it falls behind a live source and frames are lost; lower the sample rate, or"
+                    " scan a recording"
+                )
+                self._warn(self.slowness)
+            self._heard = self._spent = 0.0
+        return frames

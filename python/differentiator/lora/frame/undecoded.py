@@ -2,7 +2,11 @@
 """What a receiver saw and could not decode, in words."""
 
 from collections import Counter
+from dataclasses import dataclass
 from typing import NamedTuple
+
+from .coding import Header
+from .received import Frame
 
 
 class UndecodedFrame(NamedTuple):
@@ -11,6 +15,17 @@ class UndecodedFrame(NamedTuple):
     sf: int
     sync_word: int
     header_failed: bool
+
+
+@dataclass(frozen=True)
+class HeaderlessFrame(Frame):
+    """A clear preamble, with no good header after it. It has no payload.
+
+    Attributes:
+        guess: What a header would have said, if the symbols show that.
+    """
+
+    guess: Header | None = None
 
 
 def frames_in_words(count: int) -> str:

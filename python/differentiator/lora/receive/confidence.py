@@ -56,8 +56,11 @@ class Peaks:
         return bool(np.any(beside > _SPREAD * self.sizes + np.sqrt(_OVER_NOISE * self._noises)))
 
     def contradict(self, symbols: Integers) -> bool:
-        """Whether one of these is further below its peak than noise could have put it."""
-        return bool(np.any(self.sizes - self._at(symbols) > np.sqrt(_OVER_NOISE * self._noises)))
+        """Whether one of these lost to another bin, and has too little for noise to explain that."""
+        lacking = np.maximum(self.sizes, np.median(self.sizes)) - self._at(symbols)
+        return bool(
+            np.any((symbols != self.bins) & (lacking > np.sqrt(_OVER_NOISE * self._noises)))
+        )
 
     def are_undisturbed(self) -> bool:
         """Whether every symbol stands alone, so that no other signal can have spoilt one."""

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Takes a frame from the lock on its preamble to a checked payload."""
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
@@ -145,24 +144,17 @@ class FrameReader:
             is_weak |= not (self._follows_echoes or ldro) and peaks.is_spread()
         signs = ldro_evidence(sent, settings)
         is_shifted = signs.has_slipped and not (ldro or crc_ok)
-        hertz_per_bin = settings.bandwidth / settings.chips * (-1 if settings.invert_iq else 1)
         frame = Frame(
             payload,
             crc_ok,
-            snr_db=10 * math.log10(max(self._lock.snr, 1e-6)),
-            carrier_offset=float(self._lock.tracker.carrier * hertz_per_bin),
             clock_ppm=float(1e6 * self._tracker.clock_error),
             cr=header.cr,
             ldro=ldro,
-            sync_word=self._lock.sync_word,
             detector=self._name,
-            first_sample=self._lock.start,
             last_sample=float(self._tracker.position(self._start + count)),
-            sf=settings.sf,
-            bandwidth=settings.bandwidth,
-            invert_iq=bool(settings.invert_iq),
             corrected=int(np.count_nonzero(codewords.corrected[:used])),
             doubtful=crc_ok is False or is_disputed or is_weak or is_shifted,
+            **self._lock.facts(settings),
         )
         misfit = float(codewords.corrected.mean()) + (signs.misfit / 2 if ldro else 0)
         starts, carriers = (

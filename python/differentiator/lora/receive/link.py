@@ -15,13 +15,14 @@ from functools import cached_property
 import numpy as np
 
 from ..frame.chirps import DOWN_CHIRPS
-from ..frame.coding import FIRST_BLOCK_SYMBOLS
+from ..frame.coding import FIRST_BLOCK_SYMBOLS, Header
 from ..frame.settings import OVERSAMPLING, Settings
 from .attempts import is_sure
 from .buffer import SampleBuffer, Waiting
 from .cancellation import LONGEST_CANCELLED_PREAMBLE, Canceller, Removal, Residues
 from .decoder import Reading
 from .drift import DRIFTS_ABOVE_SECONDS
+from .implicit import guess_header
 from .search import Preamble, PreambleSearch
 from .sync import SYMBOLS_BEFORE_PEAK, Lock, synchronise
 
@@ -54,6 +55,7 @@ class Candidate:
     end: float = math.inf
     lock: Lock | None = None
     reading: Reading | None = None
+    guess: Header | None = None
     removal: Removal | None = None
     tries: int = 0
     is_stale: bool = False
@@ -63,7 +65,8 @@ class Link:
     """`read` takes a lock to a frame. `changed` is told of each frame that is taken out.
 
     Attributes:
-        searches_until: It sleeps once it has searched up to this sample.
+        is_always_on: If false, it searches only where `search_again` tells it to.
+        held: The candidates that failed, and may yet be tried again.
     """
 
     def __init__(
@@ -72,14 +75,15 @@ class Link:
         buffer: SampleBuffer,
         residues: Residues,
         read: Callable[[Lock, Settings], Waiting[Reading | None]],
-        changed: Callable[[Candidate, Removal], None],
-        is_awake: bool,
+        changed: Callable[["Link", Candidate, Removal], None],
+        is_always_on: bool,
+        guesses_headers: bool,
     ) -> None:
         self.settings, self._buffer, self._read, self._changed = settings, buffer, read, changed
-        self._residues = residues
+        self._residues, self._guesses_headers = residues, guesses_headers and is_always_on
         self.row = OVERSAMPLING * settings.chips
-        self.searches_until = math.inf if is_awake else -math.inf
-        self._is_searching = is_awake
+        self._searches_until = math.inf if is_always_on else -math.inf
+        self._is_searching = self.is_always_on = is_always_on
         self._found: deque[Preamble] = deque()
         self._current: tuple[Candidate, Waiting[None]] | None = None
         self.held: list[Candidate] = []
@@ -136,7 +140,7 @@ class Link:
                 else start
             )
             self._search.restart(max(min(start, earlier), self._buffer.oldest))
-        self._is_searching, self.searches_until = True, max(self.searches_until, end)
+        self._is_searching, self._searches_until = True, max(self._searches_until, end)
         self._found = deque(each for each in self._found if each.first < start)
 
     def mark_stale(self, cause: Candidate, removal: Removal) -> None:
@@ -147,11 +151,11 @@ class Link:
     def remove_clear_symbols(self, candidate: Candidate) -> bool:
         """Of a held frame. Returns whether there was anything to do."""
         lock, reading = candidate.lock, candidate.reading
-        if candidate.removal or not lock or not (reading or lock.is_clear):
+        if candidate.removal or not lock or not (reading or (lock.is_clear and self.is_always_on)):
             return False
         chirps = reading.clear_chirps() if reading else np.zeros((0, 3))
         candidate.removal = self._canceller(lock, chirps)
-        self._changed(candidate, candidate.removal)
+        self._changed(self, candidate, candidate.removal)
         return True
 
     def finish(self, candidate: Candidate) -> None:
@@ -201,7 +205,7 @@ class Link:
             self._found.extend(search.advance(self._buffer, _SEARCH_STEP))
             if search.position == before and not self._found:
                 return None
-            self._is_searching = search.position < self.searches_until or search.is_in_a_preamble
+            self._is_searching = search.position < self._searches_until or search.is_in_a_preamble
 
     def _try(self, candidate: Candidate) -> Waiting[None]:
         settings = self.settings
@@ -223,6 +227,8 @@ class Link:
         reading = (yield from self._read(lock, settings)) if lock and is_wanted else None
         if depth_db > _DEEPEST_FAILURE and not (is_sure(reading) or candidate.reading):
             return
+        if self._guesses_headers and lock and lock.is_clear and not reading:
+            candidate.guess = yield from guess_header(lock, settings)
         if reading or not candidate.reading:
             candidate.lock, candidate.reading = lock, reading
         self._conclude(candidate)
@@ -239,7 +245,7 @@ class Link:
             self.finish(candidate)
             removal = self._canceller(lock, reading.chirps)
             self._residues.add(lock, removal)
-            self._changed(candidate, removal)
+            self._changed(self, candidate, removal)
         elif reading.peaks.are_undisturbed() and not candidate.is_stale:
             self.finish(candidate)
         else:

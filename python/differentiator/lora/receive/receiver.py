@@ -19,6 +19,7 @@ from .buffer import SampleBuffer, Waiting
 from .cancellation import Removal, Residues
 from .decoder import Reading
 from .detectors import DEFAULT_TAPS, Derivative
+from .implicit import headerless_frame
 from .link import Candidate, Link
 from .sync import SYMBOLS_BEFORE_PEAK, Lock
 from .tones import ToneCanceller
@@ -26,7 +27,7 @@ from .tones import ToneCanceller
 # In symbols of the link that listens again. A preamble needs this many under a frame to be hidden
 # by it, and this many in all to be found.
 _HIDDEN_SYMBOLS, _FOUND_SYMBOLS = 4, 6
-_HIDES_ABOVE_DB = -3.0  # a weaker frame hardly raises the noise for another spreading factor
+_HIDES_ABOVE = 0.5  # an SNR: a weaker frame hardly raises the noise for another spreading factor
 _STEP_SYMBOLS, _LEAST_STEP = 32, 1 << 15
 _FRAMES_REMEMBERED = 16
 
@@ -38,7 +39,8 @@ class Receiver:
 
     Args:
         other_sfs: More spreading factors to listen for.
-        only_under_frames: Listen for those only where there has been a frame.
+        for_a_scan: Listen for those only where there has been a frame, and give a
+            `HeaderlessFrame` for each clear preamble that leads to no other.
 
     Attributes:
         sightings: Counts the preambles that gave no frame.
@@ -51,25 +53,33 @@ class Receiver:
         detector: str = "auto",
         taps: Taps = DEFAULT_TAPS,
         other_sfs: Iterable[int] = (),
-        only_under_frames: bool = False,
+        for_a_scan: bool = False,
     ) -> None:
         if detector not in DETECTORS:
             raise refusal("{detector} {!r} is unknown; use {}", detector, ", ".join(DETECTORS))
         self.settings, self._detector = settings, detector
         self._others = [replace(settings, sf=sf) for sf in other_sfs]
-        self._only_under_frames = only_under_frames
+        self._for_a_scan = for_a_scan
         self.derivative = Derivative(taps)
         self.sightings: Counter[UndecodedFrame] = Counter()
         self.reset()
 
     def reset(self) -> None:
-        awake = [self.settings, *([] if self._only_under_frames else self._others)]
+        awake = [self.settings, *([] if self._for_a_scan else self._others)]
         self._row = OVERSAMPLING * max(each.chips for each in awake)
         self._buffer = SampleBuffer(lead_in=(SYMBOLS_BEFORE_PEAK + 5) * self._row)
         self._tones = ToneCanceller(self._row)
         residues = Residues()
         self._links = [
-            Link(each, self._buffer, residues, self._read, self._changed, each in awake)
+            Link(
+                each,
+                self._buffer,
+                residues,
+                self._read,
+                self._changed,
+                each in awake,
+                self._for_a_scan,
+            )
             for each in (self.settings, *self._others)
         ]
         self._given: deque[Frame] = deque(maxlen=_FRAMES_REMEMBERED)
@@ -115,37 +125,39 @@ class Receiver:
         finished = [(link, each) for link in self._links for each in link.take_finished()]
         self._buffer.forget_before(int(min(link.needs_from for link in self._links)))
         finished.sort(key=lambda pair: pair[1].start)
-        frames = [
-            each.reading.frame
-            for _, each in finished
-            if each.reading and self._is_new(each.reading.frame)
-        ]
+        frames = [each.reading.frame for _, each in finished if each.reading]
+        frames = list(filter(self._is_new, frames))
         for link, each in finished:
-            if each.lock and not each.reading and each.lock.is_clear:
-                self._note_undecoded(link.settings, each.lock)
+            if (
+                link.is_always_on
+                and each.lock
+                and not each.reading
+                and self._is_unexplained(each.lock)
+            ):
+                settings, word = link.settings, each.lock.sync_word
+                self.sightings[
+                    UndecodedFrame(settings.sf, word, settings.sync_word in ("any", word))
+                ] += 1
+                if self._for_a_scan:
+                    frames.append(headerless_frame(each.lock, settings, each.guess))
         return frames
 
     def _read(self, lock: Lock, settings: Settings) -> Waiting[Reading | None]:
         return read_frame(lock, settings, self._detector, self.derivative)
 
-    def _changed(self, cause: Candidate, removal: Removal) -> None:
-        """Has every link listen again, where a frame has been taken out."""
+    def _changed(self, source: Link, cause: Candidate, removal: Removal) -> None:
+        """Has each link listen again where a frame has been taken out, if that could help it."""
         self._has_changed, self.busy_until = True, max(self.busy_until, cause.end)
-        assert cause.lock
-        is_loud = cause.lock.snr > 10 ** (_HIDES_ABOVE_DB / 10)
+        is_loud = cause.lock is not None and cause.lock.snr > _HIDES_ABOVE
         for link in self._links:
             link.mark_stale(cause, removal)
-            if not is_sure(cause.reading):  # the frame that spoilt it may start anywhere in it
-                if (
-                    is_loud
-                    or link.settings.chips == cause.lock.tracker.chips
-                    or link.searches_until < math.inf
-                ):
-                    link.search_again(removal.start, cause.end + _FOUND_SYMBOLS * link.row)
-            elif link.settings.chips == cause.lock.tracker.chips or (
-                is_loud and len(removal.samples) > _HIDDEN_SYMBOLS * link.row
-            ):
-                link.search_again(removal.start, removal.end + _HIDDEN_SYMBOLS * link.row)
+            if is_sure(cause.reading):
+                could_hide = is_loud and len(removal.samples) > _HIDDEN_SYMBOLS * link.row
+                if link is source or could_hide:
+                    link.search_again(removal.start, removal.end + _HIDDEN_SYMBOLS * link.row)
+            # The frame that spoilt this one may start anywhere in it.
+            elif link is source or (source.is_always_on and not link.is_always_on):
+                link.search_again(removal.start, cause.end + _FOUND_SYMBOLS * link.row)
 
     def _settle(self) -> None:
         """Deals with the held frames that nothing more can come to overlap."""
@@ -170,8 +182,9 @@ class Receiver:
         self._given.append(frame)
         return True
 
-    def _note_undecoded(self, settings: Settings, lock: Lock) -> None:
+    def _is_unexplained(self, lock: Lock) -> bool:
+        """Within a frame, such a lock is likelier to be on that frame's padding."""
         position = lock.tracker.position(0)
-        if not any(each.first_sample < position < each.last_sample for each in self._given):
-            is_wanted = settings.sync_word in ("any", lock.sync_word)
-            self.sightings[UndecodedFrame(settings.sf, lock.sync_word, is_wanted)] += 1
+        return lock.is_clear and not any(
+            each.first_sample < position < each.last_sample for each in self._given
+        )

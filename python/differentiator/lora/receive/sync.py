@@ -7,13 +7,14 @@ one, so the down-chirps that end the preamble tell the two apart.
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ..._native import power_spectra
 from ...common.arrays import Samples
 from ..frame.chirps import SHORTEST_PREAMBLE, SYNC_STEP, SYNC_SYMBOLS, up_chirp
-from ..frame.settings import OVERSAMPLING
+from ..frame.settings import OVERSAMPLING, Settings
 from .buffer import SampleBuffer, Waiting
 from .detectors import dechirp_magnitudes
 from .drift import DRIFTS_ABOVE_SECONDS, measure_drift
@@ -33,6 +34,9 @@ _KNOWN = (_TIMES < -SYNC_SYMBOLS) | (_TIMES >= 0)
 _KNOWN_SYMBOLS = np.where(_TIMES[_KNOWN] < 0, 0, DOWN_CHIRP)
 
 _CLEAR_PEAK = 6.0  # a dechirped symbol's strongest bin, against the mean
+# Another spreading factor's preamble repeats too, but dechirps to a comb. This many bins allow for
+# echoes, and for a second preamble.
+_MOST_PEAKS = 10
 
 # How far before the reported place the buffer must reach, in symbols.
 SYMBOLS_BEFORE_PEAK = SHORTEST_PREAMBLE + SYNC_SYMBOLS + 3
@@ -51,6 +55,19 @@ class Lock:
     @property
     def amplitude(self) -> float:
         return self.size / self.tracker.chips
+
+    def facts(self, settings: Settings) -> dict[str, Any]:
+        """The fields of a `Frame` that its preamble gives."""
+        hertz_per_bin = settings.bandwidth / settings.chips * (-1 if settings.invert_iq else 1)
+        return {
+            "snr_db": 10 * math.log10(max(self.snr, 1e-6)),
+            "carrier_offset": float(self.tracker.carrier * hertz_per_bin),
+            "sync_word": self.sync_word,
+            "first_sample": self.start,
+            "sf": settings.sf,
+            "bandwidth": settings.bandwidth,
+            "invert_iq": bool(settings.invert_iq),
+        }
 
 
 def synchronise(
@@ -90,6 +107,9 @@ def synchronise(
         tracker.position(-(int(room) if fewest <= room < symbols_before else symbols_before))
     )
     powers = dechirp_magnitudes(samples[_TIMES < 0]) ** 2
+    mean = powers[:SHORTEST_PREAMBLE].mean(axis=0)
+    if np.count_nonzero(mean > mean[0] / 2) > _MOST_PEAKS:
+        return None
     is_clear = (
         bool(np.all(powers.max(axis=1) > _CLEAR_PEAK * powers.mean(axis=1)))
         and snr * chips > _CLEAR_PEAK

@@ -25,9 +25,7 @@ class ChannelReceiver:
         self._tuner = channel_tuner(self._bands.rate, detector.settings.bandwidth)
         self._tuner.set_offset(centre - self._bands.centres[self._band])
         others = [sf for sf in SPREADING_FACTORS if sf != detector.settings.sf]
-        self._receiver = Receiver(
-            detector.settings, "dechirp", other_sfs=others, only_under_frames=True
-        )
+        self._receiver = Receiver(detector.settings, "dechirp", other_sfs=others, for_a_scan=True)
         self.undecoded = self._receiver.sightings
         self._start = self._next = hit.position - round(SYMBOLS_BEFORE_HIT * detector.period)
         self._scale, self._last_hit = self._bands.rate / self._tuner.rate, hit.position

@@ -2,6 +2,8 @@
 """Finds the centre of a hit's channel, or that the hit is no preamble."""
 
 import math
+from collections import deque
+from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
@@ -33,28 +35,72 @@ _LEAST_QUARTER = 0.06
 # must then be this near the detector's: another spreading factor is off by a factor of two.
 _STEADY_RATE, _SAME_RATE = 0.1, 0.05
 
+_LONG_RUN = 20  # in symbols: more than the usual preambles of 8 and 16
+_RUNS_REMEMBERED = 64
+
 
 class Channel(NamedTuple):
     centre: float  # in Hz from the input's
     score: float
 
 
-def find_channels(detector: PreambleDetector, hits: list[Hit]) -> list[tuple[Hit, Channel]]:
-    """Finds the channel of each hit, and leaves out those that are the same preamble again."""
-    found: list[tuple[Hit, Channel]] = []
-    for hit in hits:
-        if any(_is_same_preamble(detector, hit, *known) for known in found):
-            continue
-        if channel := _find_channel(detector, hit):
-            found.append((hit, channel))
-    return found
+@dataclass
+class _Run:
+    """One preamble's hits. Positions are in samples of the detector's sub-bands."""
+
+    detector: PreambleDetector
+    channel: Channel
+    first: int
+    last: int
+
+    def goes_on_to(self, detector: PreambleDetector, hit: Hit) -> bool:
+        is_next = 0 <= hit.position - self.last < SHORTEST_PREAMBLE * detector.period
+        is_inside = self.first <= hit.position <= self.last
+        distance = abs(detector.hertz(hit) - self.channel.centre)
+        return (
+            detector is self.detector
+            and (is_next or is_inside)
+            and distance < detector.settings.bandwidth / 2
+        )
+
+    def explains(self, detector: PreambleDetector, hit: Hit) -> bool:
+        """A long preamble repeats at every multiple of its period, so slower detectors hit on it."""
+        own = self.detector
+        if (
+            self.last - self.first < _LONG_RUN * own.period
+            or self.channel.score < _MOST_STRAY_SCORE
+        ):
+            return False
+        scale = detector.bands.decimation / own.bands.decimation
+        is_during = (
+            self.first - scale * detector.period
+            < scale * hit.position
+            < self.last + scale * detector.period
+        )
+        width, other_width = own.settings.bandwidth, detector.settings.bandwidth
+        reach = width if other_width < width else (width + other_width) / 2  # its skirts repeat too
+        return is_during and abs(detector.hertz(hit) - self.channel.centre) < reach
 
 
-def _is_same_preamble(detector: PreambleDetector, hit: Hit, earlier: Hit, channel: Channel) -> bool:
-    if not 0 <= hit.position - earlier.position < SHORTEST_PREAMBLE * detector.period:
-        return False
-    hertz = detector.bands.centres[hit.band] + hit.frequency * detector.bands.rate
-    return bool(abs(hertz - channel.centre) < detector.settings.bandwidth / 2)
+class ChannelFinder:
+    """Finds the channel of each hit, and leaves out those that a known preamble accounts for."""
+
+    def __init__(self) -> None:
+        self._runs: deque[_Run] = deque(maxlen=_RUNS_REMEMBERED)
+
+    def __call__(self, detector: PreambleDetector, hits: list[Hit]) -> list[tuple[Hit, Channel]]:
+        """Give it the detectors with the most hits first: a long preamble's own has the most."""
+        found = []
+        for hit in sorted(hits, key=lambda each: each.position):
+            if run := next((each for each in self._runs if each.goes_on_to(detector, hit)), None):
+                run.last = max(run.last, hit.position)
+                found.append((hit, run.channel))
+            elif not any(each.explains(detector, hit) for each in self._runs) and (
+                channel := _find_channel(detector, hit)
+            ):
+                self._runs.appendleft(_Run(detector, channel, hit.position, hit.position))
+                found.append((hit, channel))
+        return found
 
 
 def _find_channel(detector: PreambleDetector, hit: Hit) -> Channel | None:

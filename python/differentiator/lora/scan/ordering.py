@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Iterable
 
 from ..frame.received import Frame
+from ..frame.undecoded import HeaderlessFrame
 
 _MOST_REMEMBERED = 64
 _MUCH_WEAKER_DB = 10.0  # a garbled frame this far under its neighbour is taken for that one's leak
@@ -25,7 +26,7 @@ class FrameQueue:
         released = []
         while self._waiting and self._waiting[0].first_sample < horizon:
             frame = self._waiting.pop(0)
-            better = [each for each in self._waiting if _rank(each) > _rank(frame)]
+            better = [each for each in self._waiting if _is_better(each, frame)]
             if not any(self._explains(each, frame) for each in (*self._given, *better)):
                 self._given.append(frame)
                 released.append(frame)
@@ -36,6 +37,8 @@ class FrameQueue:
 
     def _explains(self, known: Frame, other: Frame) -> bool:
         """Whether `other` is `known` again: a mirror image, or heard through the wrong settings."""
+        if isinstance(known, HeaderlessFrame) and not isinstance(other, HeaderlessFrame):
+            return False
         if other.first_sample > known.last_sample or known.first_sample > other.last_sample:
             return False
         ends_with_it = abs(other.last_sample - known.last_sample) < self.symbol_length(known)
@@ -43,10 +46,23 @@ class FrameQueue:
         is_mirror = other.invert_iq != known.invert_iq
         if ends_with_it and other.payload == known.payload and (is_near or is_mirror):
             return True
+        starts_with_it = abs(other.first_sample - known.first_sample) < 2 * self.symbol_length(
+            known
+        )
+        if isinstance(other, HeaderlessFrame) and starts_with_it and (is_near or is_mirror):
+            return True
         is_garbled = other.doubtful and not other.crc_ok
         is_faint = other.snr_db < known.snr_db - _MUCH_WEAKER_DB
         return is_garbled and is_near and (ends_with_it or is_faint or is_mirror)
 
 
-def _rank(frame: Frame) -> tuple[bool, bool, float]:
-    return bool(frame.crc_ok), not frame.doubtful, frame.snr_db
+def _is_better(one: Frame, other: Frame) -> bool:
+    """Of two equal readings, the one that heard more of the preamble comes first, and stays."""
+    verdicts = [
+        (bool(each.crc_ok), not each.doubtful, not isinstance(each, HeaderlessFrame))
+        for each in (one, other)
+    ]
+    links = [(each.sf, each.bandwidth, each.invert_iq, each.payload) for each in (one, other)]
+    if verdicts[0] != verdicts[1]:
+        return verdicts[0] > verdicts[1]
+    return links[0] != links[1] and one.snr_db > other.snr_db

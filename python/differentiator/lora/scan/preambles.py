@@ -44,6 +44,10 @@ class PreambleDetector:
         is_common = settings.bandwidth in _COMMON_BANDWIDTHS
         self._hop, self._windows = (_COMMON_HOP if is_common else _RARE_HOP) * self.period, 0
 
+    def hertz(self, hit: Hit) -> float:
+        """From the input's centre."""
+        return float(self.bands.centres[hit.band] + hit.frequency * self.bands.rate)
+
     def next_windows(self) -> list[int]:
         """Gives the start of each window that has come since the last call."""
         last = self.bands.end - (CONTEXT + 0.5) * self.period

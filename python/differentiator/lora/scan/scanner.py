@@ -3,7 +3,7 @@
 
 import math
 import os
-from collections import Counter, defaultdict
+from collections import Counter, defaultdict, deque
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from itertools import product
@@ -14,12 +14,13 @@ import numpy as np
 from ...chain.limits import check_samp_rate
 from ...chain.timing import NOTHING
 from ...common.arrays import Samples
+from ...common.messages import refusal
 from ..frame.received import Frame
 from ..frame.settings import BANDWIDTHS, SPREADING_FACTORS, Settings
-from ..frame.undecoded import UndecodedFrame
+from ..frame.undecoded import HeaderlessFrame, UndecodedFrame
 from .bands import Bands, decimation_for
 from .channel_receiver import SYMBOLS_BEFORE_HIT, ChannelReceiver
-from .channels import Channel, find_channels
+from .channels import Channel, ChannelFinder
 from .ordering import FrameQueue
 from .preambles import CONTEXT, Hit, PreambleDetector, detect
 from .spurs import remove_spurs
@@ -31,6 +32,7 @@ _STEP_SECONDS, _LONGEST_STEP = 0.25, 1 << 18  # long enough to hide Python's cos
 _STEPS_BEHIND = 2  # from when samples are stored to when their hits are received
 _MOST_SECONDS_KEPT = 4.5  # eight symbols of the slowest link, SF12 at 7.8 kHz
 _MOST_CHANNELS = 64
+_MOST_HEADERLESS = 500
 _MOST_THREADS = 4
 _LARGEST_SAMPLE = 1e12  # the transforms' squares then fit a float
 
@@ -51,14 +53,11 @@ class Scanner:
 
     Attributes:
         sightings: Counts the preambles that gave no frame.
+        headerless: The last few hundred of those, each with the settings that were found for it.
     """
 
     def __init__(self, samp_rate: float) -> None:
-        if check_samp_rate(samp_rate) < min(BANDWIDTHS):
-            raise ValueError(
-                f"samp_rate is {samp_rate:g}, but a scan needs at least {min(BANDWIDTHS):g}"
-            )
-        self._samp_rate = samp_rate
+        self._samp_rate = check_scan_rate(samp_rate)
         self._step = min(math.ceil(_STEP_SECONDS * samp_rate), _LONGEST_STEP)
         self._pool = ThreadPoolExecutor(_MOST_THREADS)
         self.reset()
@@ -69,11 +68,13 @@ class Scanner:
         self._per_thread = _share_out(detectors)
         self._bands = list(dict.fromkeys(detector.bands for detector in detectors))
         self._hits: dict[PreambleDetector, list[Hit]] = {}
+        self._find_channels = ChannelFinder()
         self._receivers: list[ChannelReceiver] = []
         self._pieces: list[Samples] = []
         self._gathered = self._position = 0
         self._queue = FrameQueue(self._samp_rate)
         self.sightings: Counter[UndecodedFrame] = Counter()
+        self.headerless: deque[HeaderlessFrame] = deque(maxlen=_MOST_HEADERLESS)
 
     def push(self, samples: Samples) -> list[Frame]:
         """The frames before which no other can now turn up."""
@@ -85,7 +86,7 @@ class Scanner:
             self._position += len(piece)
             if self._gathered == self._step:
                 self._advance(self._take_gathered())
-                frames += self._queue.release(self._horizon())
+                frames += self._release(self._horizon())
         return frames
 
     def finish(self) -> list[Frame]:
@@ -101,9 +102,14 @@ class Scanner:
         self._receivers = []
         return [
             frame
-            for frame in self._queue.release(math.inf)
+            for frame in self._release(math.inf)
             if not frame.is_made_up_after(self._position + self._queue.symbol_length(frame) / 2)
         ]
+
+    def _release(self, horizon: float) -> list[Frame]:
+        frames = self._queue.release(horizon)
+        self.headerless.extend(each for each in frames if isinstance(each, HeaderlessFrame))
+        return [each for each in frames if not isinstance(each, HeaderlessFrame)]
 
     def _take_gathered(self) -> Samples:
         samples, self._pieces, self._gathered = np.concatenate([*self._pieces, NOTHING]), [], 0
@@ -125,8 +131,8 @@ class Scanner:
     def _receive(self) -> None:
         found = [
             _Detection(detector, hit, channel)
-            for detector, hits in self._hits.items()
-            for hit, channel in find_channels(detector, hits)
+            for detector in sorted(self._hits, key=lambda each: -len(self._hits[each]))
+            for hit, channel in self._find_channels(detector, self._hits[detector])
         ]
         # The earliest hit on a channel starts its receiver.
         for detector, hit, channel in sorted(found, key=_Detection.input_position):
@@ -145,6 +151,14 @@ class Scanner:
         return min(
             *remembered, *(receiver.earliest for receiver in self._receivers), self._position
         )
+
+
+def check_scan_rate(samp_rate: float) -> float:
+    if check_samp_rate(samp_rate) < min(BANDWIDTHS):
+        raise refusal(
+            "{samp_rate} is {:g}, but a scan needs at least {:g}", samp_rate, min(BANDWIDTHS)
+        )
+    return float(samp_rate)
 
 
 def _share_out(detectors: list[PreambleDetector]) -> list[list[PreambleDetector]]:

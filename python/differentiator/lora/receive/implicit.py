@@ -1,0 +1,88 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Works out the length and coding of a frame that has no header to give them."""
+
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from ...common.arrays import Floats
+from ..frame import coding
+from ..frame.chirps import DOWN_CHIRPS
+from ..frame.coding import FIRST_BLOCK_SYMBOLS, Header
+from ..frame.settings import LONGEST_PAYLOAD, Settings
+from ..frame.undecoded import HeaderlessFrame
+from .buffer import Waiting
+from .detectors import Decisions, dechirp
+from .sync import Lock
+
+_RUN = 4  # symbols at a time
+_MOST_SYMBOLS = 600
+_GONE = 0.55  # of the preamble's peak: noise is under this unless the frame is near the limit
+_MOST_CORRECTED = 0.2  # of the codewords: at the wrong coding rate, half or more fail
+
+
+def guess_header(lock: Lock, settings: Settings) -> Waiting[Header | None]:
+    """None if the symbols fit no coding rate. Without a CRC, the length takes in any padding."""
+    magnitudes = yield from _symbols_until_silence(lock, settings)
+    if len(magnitudes) < FIRST_BLOCK_SYMBOLS:
+        return None
+
+    def decoded(rows: Floats, cr: int, narrow: bool) -> coding.Codewords:
+        return coding.decode_blocks(Decisions.from_magnitudes(rows).evidence(narrow), cr)
+
+    first_rows, rest = np.split(magnitudes, [FIRST_BLOCK_SYMBOLS])
+    first = decoded(first_rows, FIRST_BLOCK_SYMBOLS, settings.starts_narrow)
+    readings = [
+        (cr, first + decoded(rest[: len(rest) // cr * cr], cr, ldro) if len(rest) >= cr else first)
+        for ldro, cr in product(settings.ldro_choices, range(5, 9))
+        if len(rest) % cr <= 1
+    ]
+    cr, codewords = min(readings, key=lambda each: each[1].corrected.mean(), default=(0, first))
+    if not cr or codewords.corrected.mean() > _MOST_CORRECTED:
+        return None
+    longest, implicit = (
+        min(len(codewords.nibbles) // 2, LONGEST_PAYLOAD + 2),
+        replace(settings, implicit_length=1),
+    )
+    for length in range(longest - 2, max(longest - 3 - settings.sf // 2, 0), -1):
+        if coding.read_payload(codewords.nibbles, Header(length, cr, True), implicit)[1]:
+            return Header(length, cr, True)
+    return Header(min(longest, LONGEST_PAYLOAD), cr, False)
+
+
+def headerless_frame(lock: Lock, settings: Settings, guess: Header | None) -> HeaderlessFrame:
+    ldro = settings.ldro_choices[0]
+    count = (
+        coding.symbol_count(guess, replace(settings, implicit_length=1), ldro)
+        if guess
+        else FIRST_BLOCK_SYMBOLS
+    )
+    return HeaderlessFrame(
+        b"",
+        crc_ok=False,
+        doubtful=True,
+        clock_ppm=0.0,
+        cr=guess.cr if guess else settings.cr,
+        ldro=ldro,
+        detector="dechirp",
+        last_sample=float(lock.tracker.position(DOWN_CHIRPS + settings.extra_chirps + count)),
+        guess=guess,
+        **lock.facts(settings),
+    )
+
+
+def _symbols_until_silence(lock: Lock, settings: Settings) -> Waiting[Floats]:
+    """Gives a row of dechirped magnitudes for each."""
+    tracker, rows = lock.tracker.copy(), []
+    for first in range(0, _MOST_SYMBOLS, _RUN):
+        times = DOWN_CHIRPS + settings.extra_chirps + np.arange(first, first + _RUN)
+        symbols = yield from tracker.cut(times)
+        decisions = dechirp(symbols)
+        assert decisions.magnitudes is not None
+        is_there = np.logical_and.accumulate(decisions.magnitudes.max(axis=1) > _GONE * lock.size)
+        rows.append(decisions.magnitudes[is_there])
+        if not is_there.all():
+            break
+        tracker.fit.learn(times, symbols.samples, decisions.symbols)
+    return np.concatenate(rows)

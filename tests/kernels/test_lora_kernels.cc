@@ -2,6 +2,7 @@
 // The LoRa kernels and their transforms, against the definition of a chirp.
 #include "support.h"
 
+#include "kernels/fft/power_transform.h"
 #include "kernels/fft/fft_rows.h"
 #include "kernels/fft/power_spectra.h"
 #include "kernels/lora/chirp_fit.h"
@@ -141,5 +142,32 @@ TEST_CASE("the scan finds a chirp that repeats, across the end of its ring")
         REQUIRE(hits.size() >= 1);
         CHECK(hits[0].frequency == doctest::Approx(0.2 - 20 * 0.001).epsilon(0.004));
         CHECK(chirp_scan(250, -0.001).run(ring.data(), 1, ring.size(), {2480}).empty());
+    });
+}
+
+TEST_CASE("the power transform gives the DFT's powers, and each group's sum and highest")
+{
+    on_every_target([] {
+        for (const size_t size : {64, 128, 256, 320, 512, 640, 1280, 2560}) {
+            const auto samples = noise<gr_complex>(size + 1);
+            const std::vector<gr_complex> window(samples.rbegin() + 10, samples.rend());
+            power_transform::spectrum powers;
+            power_transform(window, size).run(&samples[1], powers);
+            for (size_t k = 0; k < size / power_transform::group; k += 3) {
+                double sum = 0, highest = 0, worst = 0;
+                for (size_t bin = k * power_transform::group;
+                     bin < (k + 1) * power_transform::group; ++bin) {
+                    exact value = 0;
+                    for (size_t n = 0; n < window.size(); ++n)
+                        value += exact(samples[n + 1] * window[n]) *
+                                 std::polar(1.0, -2 * M_PI * bin * n / size);
+                    sum += std::norm(value), highest = std::max(highest, std::norm(value));
+                    worst = std::max(worst, std::abs(powers[bin] - std::norm(value)));
+                }
+                CHECK(worst < 1e-5 * highest);
+                CHECK(powers.sums[k] == doctest::Approx(sum).epsilon(1e-4));
+                CHECK(powers.highest[k] == doctest::Approx(highest).epsilon(1e-4));
+            }
+        }
     });
 }

@@ -2,7 +2,6 @@
 #include "kernels/lora/chirp_scan.h"
 
 #include "kernels/denormals.h"
-#include "kernels/fft/fft_rows.h"
 
 #include <volk/volk.h>
 #include <volk/volk_alloc.hh>
@@ -11,47 +10,13 @@
 #include <array>
 #include <cmath>
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "kernels/lora/chirp_scan.cc"
-#include <hwy/foreach_target.h>
-
-#include "kernels/vectors-inl.h"
-
-HWY_BEFORE_NAMESPACE();
-namespace gr::differentiator::kernel::HWY_NAMESPACE {
-
-// The total and the highest power in each group of bins.
-void summarise(const float* spectrum, size_t groups, float* sums, float* highest)
-{
-    const hn::ScalableTag<float> d;
-    float powers[chirp_scan::group];
-    for (size_t k = 0; k < groups; ++k, spectrum += 2 * std::size(powers)) {
-        for (size_t n = 0; n < std::size(powers); ++n)
-            powers[n] =
-                spectrum[2 * n] * spectrum[2 * n] + spectrum[2 * n + 1] * spectrum[2 * n + 1];
-        auto sum = hn::Zero(d), most = hn::Zero(d);
-        for (size_t n = 0; n < std::size(powers); n += hn::Lanes(d)) {
-            const auto power = hn::LoadU(d, powers + n);
-            sum = hn::Add(sum, power), most = hn::Max(most, power);
-        }
-        sums[k] = hn::GetLane(hn::SumOfLanes(d, sum));
-        highest[k] = hn::GetLane(hn::MaxOfLanes(d, most));
-    }
-}
-
-} // namespace gr::differentiator::kernel::HWY_NAMESPACE
-HWY_AFTER_NAMESPACE();
-
-#if HWY_ONCE
 namespace gr::differentiator::kernel {
-
-HWY_EXPORT(summarise);
-
 namespace {
 
 using sample = chirp_scan::sample;
+using spectrum = power_transform::spectrum;
 
-constexpr size_t group = chirp_scan::group;
+constexpr size_t group = power_transform::group;
 constexpr size_t most_peaks = 6;
 
 // This share of a window fades in, and as much fades out. With hard edges, a strong signal would
@@ -84,24 +49,22 @@ struct profile {
 };
 
 // `padding` is how many times the window fits into the transform.
-profile profile_at(const sample* spectrum, size_t size, size_t bin, size_t padding)
+profile profile_at(const spectrum& powers, size_t bin, size_t padding)
 {
-    profile found{std::norm(spectrum[bin]), 0, 0};
+    const size_t size = powers.size();
+    profile found{powers[bin], 0, 0};
     for (size_t step = 3 * padding; step < (3 + flank) * padding; step += padding) {
-        found.below += std::norm(spectrum[(bin + size - step) % size]) / flank;
-        found.above += std::norm(spectrum[(bin + step) % size]) / flank;
+        found.below += powers[(bin + size - step) % size] / flank;
+        found.above += powers[(bin + step) % size] / flank;
     }
     return found;
 }
 
 // The noise is measured near each peak, so that a strong signal hides only what is close to it.
-void find_peaks(const sample* spectrum, size_t size, std::vector<float>& sums,
-                std::vector<peak>& peaks)
+void find_peaks(const spectrum& powers, std::vector<peak>& peaks)
 {
-    const size_t groups = size / group;
-    float* highest = &sums[groups];
-    HWY_DYNAMIC_DISPATCH(summarise)
-    (reinterpret_cast<const float*>(spectrum), groups, sums.data(), highest);
+    const std::vector<float>&sums = powers.sums, &highest = powers.highest;
+    const size_t size = powers.size(), groups = sums.size();
     const float threshold = std::log(size) + peak_above;
     peaks.clear();
     for (size_t k = 0; k < groups; ++k) {
@@ -110,9 +73,9 @@ void find_peaks(const sample* spectrum, size_t size, std::vector<float>& sums,
         const float noise = (around - highest[k]) / (3 * group - 1);
         if (highest[k] > threshold * noise &&
             highest[k] >= std::max(highest[below], highest[above])) {
-            const auto is_weaker = [](sample a, sample b) { return std::norm(a) < std::norm(b); };
-            const sample* first = spectrum + k * group;
-            const size_t bin = std::max_element(first, first + group, is_weaker) - spectrum;
+            size_t bin = k * group;
+            while (powers[bin] < highest[k])
+                ++bin;
             peaks.push_back({highest[k] / noise, noise, bin});
         }
     }
@@ -120,7 +83,7 @@ void find_peaks(const sample* spectrum, size_t size, std::vector<float>& sums,
     peaks.resize(std::min(peaks.size(), most_peaks));
 }
 
-// FFTW's quickest sizes are 2^k and 5 * 2^k. A window that is a fifth short of a period loses
+// The transform's sizes are 2^k and 5 * 2^k. A window that is a fifth short of a period loses
 // little, since a symbol's edge seldom lets a whole one be used.
 size_t transform_size(double period)
 {
@@ -133,60 +96,74 @@ size_t transform_size(double period)
     return size;
 }
 
+std::vector<sample> tapered_chirp(size_t length, double rate)
+{
+    std::vector<sample> chirp(length);
+    for (size_t n = 0; n < length; ++n) {
+        const double inward = std::min(n + 0.5, length - n - 0.5) / (tapered * length);
+        const double size = inward < 1 ? std::pow(std::sin(M_PI / 2 * inward), 2) : 1;
+        chirp[n] = std::polar(size, -M_PI * rate * std::pow(n - length / 2.0, 2));
+    }
+    return chirp;
+}
+
+size_t place_in(size_t ring, std::int64_t position)
+{
+    const std::int64_t wrap = ring;
+    return (position % wrap + wrap) % wrap;
+}
+
 } // namespace
 
 chirp_scan::chirp_scan(double period, double rate)
     : d_period(period),
       d_sweep(std::abs(rate) * period),
       d_size(transform_size(period)),
-      d_dechirp(std::min(static_cast<size_t>(period), d_size))
+      d_dechirp(tapered_chirp(std::min(static_cast<size_t>(period), d_size), rate)),
+      d_transform(d_dechirp, d_size)
 {
-    for (size_t n = 0; n < length(); ++n) {
-        const double inward = std::min(n + 0.5, length() - n - 0.5) / (tapered * length());
-        const double size = std::pow(std::sin(M_PI / 2 * std::min(inward, 1.0)), 2);
-        d_dechirp[n] = std::polar(size, -M_PI * rate * std::pow(n - length() / 2.0, 2));
-    }
 }
 
 std::vector<chirp_hit> chirp_scan::run(const sample* rings, size_t channels, size_t ring,
                                        const std::vector<std::int64_t>& positions) const
 {
     const flush_denormals scope;
-    // Fresh memory would cost a long window as much as its transform does.
-    thread_local volk::vector<sample> window, spectrum, scratch;
-    for (auto* buffer : {&window, &spectrum, &scratch})
-        buffer->resize(std::max(buffer->size(), d_size));
-    std::fill(window.begin() + length(), window.begin() + d_size, 0);
-    std::vector<float> sums(2 * d_size / group);
+    thread_local volk::vector<sample> scratch;
+    thread_local spectrum powers, other_powers;
+    scratch.resize(std::max(scratch.size(), d_size));
     std::vector<peak> peaks;
     std::vector<chirp_hit> hits;
     for (size_t channel = 0; channel < channels; ++channel) {
         const sample* samples = rings + channel * ring;
-        const auto transform = [&](std::int64_t position, volk::vector<sample>& out) {
-            dechirp(samples, ring, position, window.data());
-            fft_rows(window.data(), out.data(), 1, d_size, false);
+        const auto transform = [&](std::int64_t position, spectrum& out) {
+            const size_t start = place_in(ring, position), before_end = ring - start;
+            if (before_end >= d_size)
+                return d_transform.run(samples + start, out);
+            std::copy_n(samples, d_size - before_end,
+                        std::copy_n(samples + start, before_end, scratch.data()));
+            d_transform.run(scratch.data(), out);
         };
-        const auto shape = [&](const volk::vector<sample>& bins, size_t bin) {
-            return profile_at(bins.data(), d_size, bin, d_size / length());
+        const auto shape = [&](const spectrum& bins, size_t bin) {
+            return profile_at(bins, bin, d_size / length());
         };
         for (const std::int64_t position : positions) {
-            transform(position, spectrum);
-            find_peaks(spectrum.data(), d_size, sums, peaks);
+            transform(position, powers);
+            find_peaks(powers, peaks);
             const size_t first = hits.size();
             for (const peak& found : peaks) {
                 const double frequency = std::remainder(1.0 * found.bin / d_size, 1.0);
                 const auto is_twin = [&](const chirp_hit& hit) {
                     return are_twins(hit.frequency, frequency);
                 };
-                const profile own = shape(spectrum, found.bin);
+                const profile own = shape(powers, found.bin);
                 if (!own.is_tone() || std::any_of(hits.begin() + first, hits.end(), is_twin))
                     continue;
                 const auto other =
                     repeat_of(samples, ring, position, found.bin, found.noise, scratch.data());
                 if (!other)
                     continue;
-                transform(*other, scratch);
-                if ((own + shape(scratch, found.bin)).is_tone())
+                transform(*other, other_powers);
+                if ((own + shape(other_powers, found.bin)).is_tone())
                     hits.push_back({position + std::int64_t(length() / 2), channel, frequency});
             }
         }
@@ -204,9 +181,7 @@ bool chirp_scan::are_twins(double one, double other) const
 void chirp_scan::dechirp(const sample* samples, size_t ring, std::int64_t position,
                          sample* out) const
 {
-    const std::int64_t wrap = ring;
-    const size_t start = (position % wrap + wrap) % wrap,
-                 before_end = std::min(length(), ring - start);
+    const size_t start = place_in(ring, position), before_end = std::min(length(), ring - start);
     volk_32fc_x2_multiply_32fc(out, samples + start, d_dechirp.data(), before_end);
     if (before_end < length())
         volk_32fc_x2_multiply_32fc(out + before_end, samples, &d_dechirp[before_end],
@@ -244,4 +219,3 @@ std::optional<std::int64_t> chirp_scan::repeat_of(const sample* samples, size_t 
 }
 
 } // namespace gr::differentiator::kernel
-#endif

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "kernels/fft/power_transform.h"
+
 #include <complex>
 #include <cstddef>
 #include <cstdint>
@@ -24,9 +26,6 @@ class chirp_scan
 public:
     using sample = std::complex<float>;
 
-    // Of bins. The noise is measured over three groups.
-    static constexpr size_t group = 64;
-
     // The period is in samples and the rate in cycles per sample, each sample.
     chirp_scan(double period, double rate);
 
@@ -49,6 +48,7 @@ private:
     double d_period, d_sweep;
     size_t d_size;
     std::vector<sample> d_dechirp;
+    power_transform d_transform;
 };
 
 } // namespace gr::differentiator::kernel

@@ -60,7 +60,10 @@ class Canceller:
 
     def __call__(self, lock: Lock, data: Floats) -> Removal:
         """Removes the preamble, and the data: a row with each symbol's start, carrier and value."""
-        chirps = np.concatenate([self._preamble(lock), np.c_[data, np.full(len(data), self._row)]])
+        preamble = self._preamble(lock)
+        chirps = np.full((len(preamble) + len(data), 4), float(self._row))
+        chirps[: len(preamble), :3], chirps[len(preamble) :, :3] = preamble, data
+        chirps[len(preamble) - 1 - self._extra_chirps, 3] *= DOWN_CHIRPS % 1
         buffer = lock.tracker.buffer
         start = max(math.floor(chirps[0, 0]), buffer.oldest)
         samples = buffer.between(start, min(math.ceil(chirps[-1, 0] + chirps[-1, 3]), buffer.end))
@@ -74,10 +77,8 @@ class Canceller:
         before = round((lock.tracker.position(0) - lock.start) / self._row)
         before = min(before - SYNC_SYMBOLS, LONGEST_CANCELLED_PREAMBLE)
         symbols = [0] * before + [*lock.sync_symbols] + [DOWN_CHIRP] * 3 + [1] * self._extra_chirps
-        times, lengths = (
-            np.arange(len(symbols), dtype=float) - before - SYNC_SYMBOLS,
-            np.full(len(symbols), self._row),
-        )
-        lengths[times == 2] = DOWN_CHIRPS % 1 * self._row
-        times[times > 2] -= 3 - DOWN_CHIRPS
-        return np.column_stack([*lock.tracker.places(times), symbols, lengths])
+        times = [
+            *range(-before - SYNC_SYMBOLS, 3),
+            *(DOWN_CHIRPS + k for k in range(self._extra_chirps)),
+        ]
+        return np.array([*lock.tracker.places(np.array(times, float)), symbols]).T

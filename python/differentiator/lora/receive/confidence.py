@@ -38,7 +38,9 @@ class Peaks:
         self._magnitudes, self._preamble_size = magnitudes, preamble_size
         self._chips, self.bins = magnitudes.shape[1], magnitudes.argmax(axis=1)
         self.sizes = self._at(self.bins)
-        self._noises = (np.sum(magnitudes**2, axis=1) - self.sizes**2) / (self._chips - 1)
+        self._noises = (np.einsum("ij,ij->i", magnitudes, magnitudes) - self.sizes**2) / (
+            self._chips - 1
+        )
 
     @property
     def noise(self) -> float:

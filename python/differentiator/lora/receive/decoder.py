@@ -160,7 +160,7 @@ class FrameReader:
         starts, carriers = (
             np.concatenate(each)[:count] for each in zip(*self._places, strict=True)
         )
-        chirps = np.column_stack([starts, carriers, values])
+        chirps = np.array([starts, carriers, values]).T
         return Reading(frame, chirps, peaks, signs.has_ldro in (ldro, None), misfit)
 
 

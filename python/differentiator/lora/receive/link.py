@@ -31,6 +31,8 @@ _MOST_TRIES = 3
 # In symbols. The search goes in short steps, since what it does past a preamble is done again. It
 # starts far enough before a removal for a preamble of which too little showed.
 _SEARCH_STEP, _SEARCH_BEFORE = 9, 4
+# On a quiet channel a step is a share of the time since the last preamble, which saves calls.
+_QUIET_SHARE, _LONGEST_SEARCH_STEP = 3, 1024
 
 # A lock this near to a finished frame's, in chips and in bins, is on what is left of that frame.
 _SAME_LOCK = 3.5
@@ -89,8 +91,8 @@ class Link:
         self.held: list[Candidate] = []
         self._finished: list[Candidate] = []
         self._old_locks: deque[tuple[float, float]] = deque(maxlen=_REMEMBERED)
-        self._given_up: deque[Preamble] = deque(maxlen=_REMEMBERED)
-        self._busy_until = -math.inf
+        self._old_preambles: deque[Preamble] = deque(maxlen=_REMEMBERED)
+        self._busy_until, self._last_found = -math.inf, 0
 
     @cached_property
     def _search(self) -> PreambleSearch:
@@ -161,7 +163,7 @@ class Link:
     def finish(self, candidate: Candidate) -> None:
         if candidate in self.held:
             self.held.remove(candidate)
-            self._given_up.append(candidate.preamble)
+        self._old_preambles.append(candidate.preamble)
         if candidate.lock:
             self._old_locks.append(
                 (candidate.lock.tracker.position(0), candidate.lock.tracker.carrier)
@@ -196,13 +198,17 @@ class Link:
         while True:
             while self._found:
                 preamble = self._found.popleft()
-                known = *self._given_up, *(each.preamble for each in self.held)
+                known = *self._old_preambles, *(each.preamble for each in self.held)
                 if not any(preamble.is_like(each, self.row) for each in known):
                     return preamble
             if not self._is_searching:
                 return None
             search, before = self._search, self._search.position
-            self._found.extend(search.advance(self._buffer, _SEARCH_STEP))
+            quiet = (before - self._last_found) // self.row
+            step = min(max(quiet // _QUIET_SHARE, _SEARCH_STEP), _LONGEST_SEARCH_STEP)
+            self._found.extend(search.advance(self._buffer, step))
+            if self._found or search.is_in_a_preamble or not self.is_always_on:
+                self._last_found = search.position
             if search.position == before and not self._found:
                 return None
             self._is_searching = search.position < self._searches_until or search.is_in_a_preamble

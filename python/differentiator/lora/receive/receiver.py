@@ -28,7 +28,7 @@ from .tones import ToneCanceller
 # by it, and this many in all to be found.
 _HIDDEN_SYMBOLS, _FOUND_SYMBOLS = 4, 6
 _HIDES_ABOVE = 0.5  # an SNR: a weaker frame hardly raises the noise for another spreading factor
-_STEP_SYMBOLS, _LEAST_STEP = 32, 1 << 15
+_STEP_SYMBOLS, _LEAST_STEP = 32, 1 << 16
 _FRAMES_REMEMBERED = 16
 
 

@@ -24,9 +24,12 @@ class Preamble:
     late: int
 
     def is_like(self, other: "Preamble", row: int) -> bool:
-        """Whether the other is this one, found again."""
-        rows, aside = divmod(self.late - other.late + _WANDER, row)
-        return abs(rows) <= _ROWS_UNCERTAIN and aside <= 2 * _WANDER
+        """Whether this is the other, or a part of it, found again."""
+        is_in_line = (self.late - other.late + _WANDER) % row <= 2 * _WANDER
+        margin = _ROWS_UNCERTAIN * row + _WANDER
+        return (
+            is_in_line and min(other.first, other.late - margin) <= self.late <= other.late + margin
+        )
 
 
 class PreambleSearch:

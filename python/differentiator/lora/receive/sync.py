@@ -6,6 +6,7 @@ one, so the down-chirps that end the preamble tell the two apart.
 """
 
 import math
+import statistics
 from dataclasses import dataclass
 from typing import Any
 
@@ -114,7 +115,7 @@ def synchronise(
         bool(np.all(powers.max(axis=1) > _CLEAR_PEAK * powers.mean(axis=1)))
         and snr * chips > _CLEAR_PEAK
     )
-    size = float(np.median(powers[:SHORTEST_PREAMBLE, 0])) ** 0.5
+    size = statistics.median(powers[:SHORTEST_PREAMBLE, 0].tolist()) ** 0.5
     return Lock(tracker, start, snr, size, *_read_sync_word(powers[-SYNC_SYMBOLS:]), is_clear)
 
 

@@ -3,6 +3,7 @@
 
 from dataclasses import replace
 
+from ..frame.received import Frame
 from ..frame.settings import Settings
 from .buffer import Waiting
 from .decoder import FrameReader, Reading
@@ -31,11 +32,18 @@ def read_frame(
     tracker, echoes = yield from train_on_preamble(lock.tracker)
     reader = FrameReader(replace(lock, tracker=tracker), settings, "dechirp", echoes)
     through_echoes = yield from reader.read()
+    if through_echoes and best and _is_rival(best.frame, through_echoes.frame):
+        return best
     return through_echoes if is_sure(through_echoes) else _better(through_echoes, best)
 
 
 def is_sure(reading: Reading | None) -> bool:
     return reading is not None and not reading.frame.doubtful
+
+
+def _is_rival(one: Frame, other: Frame) -> bool:
+    """With no CRC, another payload that needed no correction leaves both in doubt."""
+    return other.crc_ok is None and one.corrected == 0 and one.payload != other.payload
 
 
 def _better(one: Reading | None, usual: Reading | None) -> Reading | None:

@@ -27,6 +27,7 @@ _OVER_NOISE = 8.0
 _RIVAL = 0.6  # of the frame's level: a peak this high might have been the symbol
 _FASTEST_RISE = 1.1  # of that level, in a symbol. A peak that rises faster may be another signal
 _UNDISTURBED = 0.4
+_DROP = 0.5
 _CLEAR_LEAD = 1.15
 _SPREAD = 0.5  # of a peak, in the next bin: a small change could then move it there
 
@@ -56,6 +57,11 @@ class Peaks:
         """Whether echoes or mistiming have put much of some symbol into the next bin."""
         beside = np.maximum(self._at(self.bins - 1), self._at(self.bins + 1))
         return bool(np.any(beside > _SPREAD * self.sizes + np.sqrt(_OVER_NOISE * self._noises)))
+
+    def drop_within(self, last: int) -> bool:
+        """Whether one of the last so many is far smaller than the one before."""
+        sizes = self.sizes[-last - 1 :]
+        return bool(np.any(sizes[1:] < _DROP * sizes[:-1]))
 
     def contradict(self, symbols: Integers) -> bool:
         """Whether one of these lost to another bin, and has too little for noise to explain that."""

@@ -138,10 +138,8 @@ class FrameReader:
         if check.corrected.any() or (crc_ok and not is_same):
             values = coding.encode_nibbles(codewords.nibbles.tolist(), settings, header.cr, ldro)
         is_weak = is_doubtful(check, used, header.crc, peaks)
-        if not (header.crc or is_weak):
-            # One parity bit finds an error and cannot mend it, and a slip can pass it by.
-            is_weak = header.cr < _LEAST_CORRECTING_RATE and not ldro and peaks.contradict(values)
-            is_weak |= not (self._follows_echoes or ldro) and peaks.is_spread()
+        if not (header.crc or is_weak or ldro):
+            is_weak = self._may_have_slipped(peaks, values, header.cr)
         signs = ldro_evidence(sent, settings)
         is_shifted = signs.has_slipped and not (ldro or crc_ok)
         frame = Frame(
@@ -162,6 +160,13 @@ class FrameReader:
         )
         chirps = np.array([starts, carriers, values]).T
         return Reading(frame, chirps, peaks, signs.has_ldro in (ldro, None), misfit)
+
+    def _may_have_slipped(self, peaks: Peaks, values: Integers, cr: int) -> bool:
+        """Whether symbols may be a bin off, which one parity bit finds but cannot mend."""
+        if cr < _LEAST_CORRECTING_RATE and peaks.contradict(values):
+            return True
+        # A slip lasts to the frame's end, so only one in the last block can pass every check.
+        return peaks.drop_within(cr) if self._follows_echoes else peaks.is_spread()
 
 
 def _likeliest(readings: list[Reading]) -> Reading:

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Works out the length and coding of a frame that has no header to give them."""
 
+import math
 from dataclasses import replace
 from itertools import product
 
@@ -18,7 +19,9 @@ from .sync import Lock
 
 _RUN = 4  # symbols at a time
 _MOST_SYMBOLS = 600
-_GONE = 0.55  # of the preamble's peak: noise is under this unless the frame is near the limit
+_GONE = 0.55  # of the preamble's peak
+_OVER_NOISE = 2.0  # in power: noise's highest bin passes the logarithm of their number by this much
+# in one symbol of eight
 _MOST_CORRECTED = 0.2  # of the codewords: at the wrong coding rate, half or more fail
 
 
@@ -75,12 +78,14 @@ def headerless_frame(lock: Lock, settings: Settings, guess: Header | None) -> He
 def _symbols_until_silence(lock: Lock, settings: Settings) -> Waiting[Floats]:
     """Gives a row of dechirped magnitudes for each."""
     tracker, rows = lock.tracker.copy(), []
+    noise = lock.size**2 / (lock.snr * settings.chips)
+    least = max(_GONE * lock.size, math.sqrt((math.log(settings.chips) + _OVER_NOISE) * noise))
     for first in range(0, _MOST_SYMBOLS, _RUN):
         times = DOWN_CHIRPS + settings.extra_chirps + np.arange(first, first + _RUN)
         symbols = yield from tracker.cut(times)
         decisions = dechirp(symbols)
         assert decisions.magnitudes is not None
-        is_there = np.logical_and.accumulate(decisions.magnitudes.max(axis=1) > _GONE * lock.size)
+        is_there = np.logical_and.accumulate(decisions.magnitudes.max(axis=1) > least)
         rows.append(decisions.magnitudes[is_there])
         if not is_there.all():
             break

@@ -153,7 +153,7 @@ class Link:
     def remove_clear_symbols(self, candidate: Candidate) -> bool:
         """Of a held frame. Returns whether there was anything to do."""
         lock, reading = candidate.lock, candidate.reading
-        if candidate.removal or not lock or not (reading or (lock.is_clear and self.is_always_on)):
+        if candidate.removal or not lock or not (reading or (lock.is_strong and self.is_always_on)):
             return False
         chirps = reading.clear_chirps() if reading else np.zeros((0, 3))
         candidate.removal = self._canceller(lock, chirps)
@@ -233,7 +233,7 @@ class Link:
         reading = (yield from self._read(lock, settings)) if lock and is_wanted else None
         if depth_db > _DEEPEST_FAILURE and not (is_sure(reading) or candidate.reading):
             return
-        if self._guesses_headers and lock and lock.is_clear and not reading:
+        if self._guesses_headers and lock and lock.is_strong and not reading:
             candidate.guess = yield from guess_header(lock, settings)
         if reading or not candidate.reading:
             candidate.lock, candidate.reading = lock, reading

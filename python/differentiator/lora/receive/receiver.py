@@ -138,7 +138,7 @@ class Receiver:
                 self.sightings[
                     UndecodedFrame(settings.sf, word, settings.sync_word in ("any", word))
                 ] += 1
-                if self._for_a_scan:
+                if self._for_a_scan and each.lock.is_strong:
                     frames.append(headerless_frame(each.lock, settings, each.guess))
         return frames
 

@@ -34,6 +34,7 @@ _TIMES = np.arange(-SHORTEST_PREAMBLE - SYNC_SYMBOLS, 2.0)
 _KNOWN = (_TIMES < -SYNC_SYMBOLS) | (_TIMES >= 0)
 _KNOWN_SYMBOLS = np.where(_TIMES[_KNOWN] < 0, 0, DOWN_CHIRP)
 
+_STRONG_PEAK = 16.0  # a symbol's energy over the noise's, at the sensitivity limit
 _CLEAR_PEAK = 6.0  # a dechirped symbol's strongest bin, against the mean
 # Another spreading factor's preamble repeats too, but dechirps to a comb. This many bins allow for
 # echoes, and for a second preamble.
@@ -56,6 +57,11 @@ class Lock:
     @property
     def amplitude(self) -> float:
         return self.size / self.tracker.chips
+
+    @property
+    def is_strong(self) -> bool:
+        """Whether it is clear, and too far above the noise for that to have made it."""
+        return self.is_clear and self.snr * self.tracker.chips > _STRONG_PEAK
 
     def facts(self, settings: Settings) -> dict[str, Any]:
         """The fields of a `Frame` that its preamble gives."""

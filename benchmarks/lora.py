@@ -13,8 +13,8 @@ import numpy as np
 from gnuradio import blocks, filter, gr
 from gnuradio.differentiator import lora
 from gnuradio.differentiator.common.arrays import phasors
+from gnuradio.differentiator.lora.demodulate.attempts import DETECTORS
 from gnuradio.differentiator.lora.frame.chirps import Waveform
-from gnuradio.differentiator.lora.receive.attempts import DETECTORS
 
 from . import fm
 from .measure import new_plot, noise, race, run_promptly, save_plot, table

@@ -118,7 +118,7 @@ def busy_band(rate: float, seconds: float, seed: int = 0) -> tuple[list[bytes], 
 def received(
     trials: list[tuple[list[bytes], Samples]], sfs: list[int], bandwidth: float
 ) -> list[int]:
-    """By us, and by gr-lora_sdr with a receiver for each spreading factor. It has four samples a chip."""
+    """By us, and by a gr-lora_sdr for each spreading factor, at four samples a chip."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "frames.cf32")
         np.concatenate([samples for _, samples in trials]).astype(np.complex64).tofile(path)

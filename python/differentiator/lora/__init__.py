@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The LoRa physical layer.
 
-`frame` is the format, and `receive` decodes it from one channel, which `tuning` cuts out. `scan`
-finds the channels in a wide band, and runs a receiver on each. `blocks` puts them in a flowgraph.
+`frame` is the format, and `demodulate` reads one frame. `receive` gets all of those in one channel,
+which `tuning` cuts out. `scan` finds the channels in a wide band, and runs a receiver on each.
+`blocks` puts them in a flowgraph.
 """
 
 from .blocks.receiver import lora_receiver

@@ -1,12 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Moving echoes and collisions, on other seeds than the benchmark's."""
 
+import tracemalloc
+
 import numpy as np
 import pytest
 from gnuradio.differentiator import lora
 
 from benchmarks.town import ECHOES, collided, faded, verdicts_without_crc
-from support.lora import GOOD, channel, decode, frame, receive, verdicts
+from support.lora import GOOD, channel, decode, frame, receive, verdicts, waveform
 
 SEEDS = range(5000, 5030)
 
@@ -79,3 +81,19 @@ def test_with_no_crc_no_wrong_payload_is_trusted_and_most_right_ones_are():
     seen = verdicts_without_crc(120)
     assert seen[False, False] == 0 < seen[False, True]
     assert seen[True, False] >= 0.95 * (seen[True, False] + seen[True, True]) > 300
+
+
+def test_an_endless_preamble_and_a_run_of_bad_frames_take_bounded_memory():
+    chirps = np.tile(frame()[:256], 400)
+    symbols = np.random.default_rng(0).integers(0, 128, 38)
+    symbols[:8] = lora.encode(bytes(16), lora.Settings())[:8]
+    bad = waveform(symbols, 7, 2, delay=77)
+    overlapping = sum(np.roll(np.resize(bad, len(chirps)), 3500 * k) for k in range(3))
+    for piece in chirps, overlapping:
+        receiver, used = lora.Receiver(lora.Settings(), other_sfs=[8]), []
+        tracemalloc.start()
+        for seed in range(12):
+            receiver.push(channel(piece, 2, 15, seed=seed))
+            used.append(tracemalloc.get_traced_memory()[0])
+        tracemalloc.stop()
+        assert max(used[6:]) < max(used[:4]) + 2e6

@@ -10,8 +10,8 @@ from gnuradio import gr
 from tqdm import tqdm
 
 from ...lora import Frame, Scanner, lora_receiver, lora_scanner
+from ...lora.demodulate.attempts import DETECTORS
 from ...lora.frame.settings import BANDWIDTHS, OVERSAMPLING
-from ...lora.receive.attempts import DETECTORS
 from ...recordings import Recording
 from ..formats.lora_reports import about_links, about_undecoded, as_json, as_text
 from ..formats.loratap import CaptureWriter

@@ -14,9 +14,9 @@ from ...chain.limits import check_samp_rate
 from ...common.arrays import Samples
 from ...common.checks import whole_number
 from ...common.messages import refusal
+from ..demodulate.detectors import DEFAULT_TAPS
 from ..frame.received import Frame
 from ..frame.settings import OVERSAMPLING, Settings
-from ..receive.detectors import DEFAULT_TAPS
 from ..receive.receiver import Receiver
 from ..tuning import channel_tuner
 from .frame_sink import FrameBlock

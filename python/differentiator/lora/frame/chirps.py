@@ -73,7 +73,7 @@ class Waveform:
         turns = np.where((slot >= first_down) & ~is_data, -turns, turns)
         turns -= is_data * _turns(np.array(last_down * chips), chips)
         samples = phasors(-turns if self._settings.invert_iq else turns)
-        # The last chirp runs on for that one chip, so the frame has the length of Semtech's formula.
+        # The last chirp runs on for that chip, so the frame has the length of Semtech's formula.
         samples[(time < 0) | (time >= len(self._slots) + 1 / chips)] = 0
         return samples
 

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The receiver's steps, which `receiver` runs over a stream.
+"""Receives every frame in one channel, including those that overlap.
 
-samples -> `tones` -> `buffer` -> `search` -> `sync` and `drift` -> `tracking` -> `detectors`
-`decoder` takes one frame from its lock to its payload, and `confidence` says whether to trust that.
+`receiver` cancels `tones`, and runs a `link` for each spreading factor. That demodulates each
+frame, and hands it to `cancellation`.
 """

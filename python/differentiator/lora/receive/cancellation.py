@@ -12,11 +12,11 @@ import numpy as np
 
 from ..._native import chirp_canceller
 from ...common.arrays import Floats, Samples
+from ..demodulate.buffer import SampleBuffer
+from ..demodulate.sync import Lock
+from ..demodulate.tracking import DOWN_CHIRP
 from ..frame.chirps import DOWN_CHIRPS, SHORTEST_PREAMBLE, SYNC_SYMBOLS, up_chirp
 from ..frame.settings import OVERSAMPLING, Settings
-from .buffer import SampleBuffer
-from .sync import Lock
-from .tracking import DOWN_CHIRP
 
 LONGEST_CANCELLED_PREAMBLE = 64
 _FRAMES_REMEMBERED = 32

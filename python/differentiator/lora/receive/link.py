@@ -14,17 +14,17 @@ from functools import cached_property
 
 import numpy as np
 
+from ..demodulate.attempts import is_sure
+from ..demodulate.buffer import SampleBuffer, Waiting
+from ..demodulate.decoder import Reading
+from ..demodulate.drift import DRIFTS_ABOVE_SECONDS
+from ..demodulate.implicit import guess_header
+from ..demodulate.search import Preamble, PreambleSearch
+from ..demodulate.sync import SYMBOLS_BEFORE_PEAK, Lock, synchronise
 from ..frame.chirps import DOWN_CHIRPS
 from ..frame.coding import FIRST_BLOCK_SYMBOLS, Header
 from ..frame.settings import OVERSAMPLING, Settings
-from .attempts import is_sure
-from .buffer import SampleBuffer, Waiting
 from .cancellation import LONGEST_CANCELLED_PREAMBLE, Canceller, Removal, Residues
-from .decoder import Reading
-from .drift import DRIFTS_ABOVE_SECONDS
-from .implicit import guess_header
-from .search import Preamble, PreambleSearch
-from .sync import SYMBOLS_BEFORE_PEAK, Lock, synchronise
 
 _MOST_TRIES = 3
 
@@ -39,7 +39,7 @@ _SAME_LOCK = 3.5
 _REMEMBERED = 16
 
 # In dB below a frame that was taken out. Further down than the first, only a sure frame is
-# believed, and than the second, none. A real radio leaves about -35.
+# believed, and than the second, none.
 _DEEPEST_FAILURE, _DEEPEST_FRAME = 25.0, 55.0
 
 
@@ -84,6 +84,7 @@ class Link:
         self.settings, self._buffer, self._read, self._changed = settings, buffer, read, changed
         self._residues, self._guesses_headers = residues, guesses_headers and is_always_on
         self.row = OVERSAMPLING * settings.chips
+        self._reach = (LONGEST_CANCELLED_PREAMBLE + SYMBOLS_BEFORE_PEAK) * self.row
         self._searches_until = math.inf if is_always_on else -math.inf
         self._is_searching = self.is_always_on = is_always_on
         self._found: deque[Preamble] = deque()
@@ -108,12 +109,20 @@ class Link:
         return bool(self._current or self._found or self.held)
 
     @property
+    def earliest(self) -> float:
+        """No frame that is still to come starts before this sample."""
+        starts = [self.untried_from, *(each.preamble.first for each in self._candidates())]
+        return min(*starts, self._search.earliest if self._is_searching else math.inf)
+
+    @property
     def untried_from(self) -> float:
-        """Every frame that starts before this has been tried, on the samples as they are."""
-        starts = [each.first for each in self._found]
+        """What it has yet to try can take nothing out before this sample."""
+        starts: list[float] = [each.first for each in self._found]
         starts += [each.start for each in self.held if each.is_stale]
         starts += [self._current[0].start] if self._current else []
-        return min([*starts, self._search.earliest if self._is_searching else math.inf])
+        if self._is_searching:  # a preamble that never ends must not hold the others for ever
+            starts.append(max(self._search.earliest, self._search.position - self._reach))
+        return min(starts, default=math.inf)
 
     @property
     def needs_from(self) -> float:
@@ -121,10 +130,7 @@ class Link:
         ends = [each.preamble.late for each in self._candidates()]
         ends += [each.late for each in self._found]
         ends += [self._search.position] if self._is_searching else []
-        return (
-            min(ends, default=math.inf)
-            - (LONGEST_CANCELLED_PREAMBLE + SYMBOLS_BEFORE_PEAK) * self.row
-        )
+        return min(ends, default=math.inf) - self._reach
 
     def advance(self) -> None:
         """Works until it needs more input."""

@@ -11,17 +11,17 @@ import numpy as np
 from ...blocks.arguments import Taps
 from ...common.arrays import Samples
 from ...common.messages import refusal
+from ..demodulate.attempts import DETECTORS, is_sure, read_frame
+from ..demodulate.buffer import SampleBuffer, Waiting
+from ..demodulate.decoder import Reading
+from ..demodulate.detectors import DEFAULT_TAPS, Derivative
+from ..demodulate.implicit import headerless_frame
+from ..demodulate.sync import SYMBOLS_BEFORE_PEAK, Lock
 from ..frame.received import Frame
 from ..frame.settings import OVERSAMPLING, Settings
 from ..frame.undecoded import UndecodedFrame
-from .attempts import DETECTORS, is_sure, read_frame
-from .buffer import SampleBuffer, Waiting
 from .cancellation import Removal, Residues
-from .decoder import Reading
-from .detectors import DEFAULT_TAPS, Derivative
-from .implicit import headerless_frame
 from .link import Candidate, Link
-from .sync import SYMBOLS_BEFORE_PEAK, Lock
 from .tones import ToneCanceller
 
 # In symbols of the link that listens again. A preamble needs this many under a frame to be hidden
@@ -88,8 +88,7 @@ class Receiver:
     @property
     def earliest(self) -> float:
         """No frame that is still to come starts before this sample."""
-        held = (each.start for link in self._links for each in link.held)
-        return min([*held, *(link.untried_from for link in self._links)]) - 4 * self._row
+        return min(link.earliest for link in self._links) - 4 * self._row
 
     def push(self, samples: Samples) -> list[Frame]:
         """The frames that these samples complete."""
@@ -122,24 +121,21 @@ class Receiver:
                 link.advance()
             if not self._has_changed and any(link.held for link in self._links):
                 self._settle()
-        finished = [(link, each) for link in self._links for each in link.take_finished()]
         self._buffer.forget_before(int(min(link.needs_from for link in self._links)))
+        return self._finished_frames()
+
+    def _finished_frames(self) -> list[Frame]:
+        finished = [(link, each) for link in self._links for each in link.take_finished()]
         finished.sort(key=lambda pair: pair[1].start)
-        frames = [each.reading.frame for _, each in finished if each.reading]
-        frames = list(filter(self._is_new, frames))
+        decoded = (each.reading.frame for _, each in finished if each.reading)
+        frames = list(filter(self._is_new, decoded))
         for link, each in finished:
-            if (
-                link.is_always_on
-                and each.lock
-                and not each.reading
-                and self._is_unexplained(each.lock)
-            ):
-                settings, word = link.settings, each.lock.sync_word
-                self.sightings[
-                    UndecodedFrame(settings.sf, word, settings.sync_word in ("any", word))
-                ] += 1
-                if self._for_a_scan and each.lock.is_strong:
-                    frames.append(headerless_frame(each.lock, settings, each.guess))
+            lock, settings = each.lock, link.settings
+            if lock and link.is_always_on and not each.reading and self._is_unexplained(lock):
+                is_wanted = settings.sync_word in ("any", lock.sync_word)
+                self.sightings[UndecodedFrame(settings.sf, lock.sync_word, is_wanted)] += 1
+                if self._for_a_scan and lock.is_strong:
+                    frames.append(headerless_frame(lock, settings, each.guess))
         return frames
 
     def _read(self, lock: Lock, settings: Settings) -> Waiting[Reading | None]:

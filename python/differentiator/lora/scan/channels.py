@@ -64,7 +64,7 @@ class _Run:
         )
 
     def explains(self, detector: PreambleDetector, hit: Hit) -> bool:
-        """A long preamble repeats at every multiple of its period, so slower detectors hit on it."""
+        """A long preamble repeats at multiples of its period, so slower detectors hit on it."""
         own = self.detector
         if (
             self.last - self.first < _LONG_RUN * own.period

@@ -30,7 +30,7 @@ class Reading(NamedTuple):
     """A frame as it reads with one setting of the low-data-rate optimisation (LDRO).
 
     Attributes:
-        chirps: A row for each symbol: its start, its carrier, and its value as the codewords give it.
+        chirps: A row for each symbol: its start, its carrier, and its corrected value.
         fits_ldro: Whether the symbols look as that setting would make them.
         misfit: Grows with the corrections made, and with the symbols that break LDRO's rule.
     """
@@ -80,8 +80,9 @@ class FrameReader:
         self._tracker = lock.tracker.copy()  # the lock stays good for another detector
         self._start, self._decided = DOWN_CHIRPS + settings.extra_chirps, 0
         # The first decides, and the last is the check.
-        detectors = [detector, dechirp] if isinstance(detector, Derivative) else [detector]
-        self._by_detector = [_Decided(each, settings) for each in detectors]
+        self._by_detector = [_Decided(detector, settings)]
+        if isinstance(detector, Derivative):
+            self._by_detector.append(_Decided(dechirp, settings))
         self._places: list[tuple[Floats, Floats]] = []
         self._follows_echoes = not lock.tracker.learns
 

@@ -4,11 +4,11 @@
 import numpy as np
 import pytest
 from gnuradio.differentiator import design, lora
-from gnuradio.differentiator.lora.receive.buffer import SampleBuffer
-from gnuradio.differentiator.lora.receive.detectors import Derivative, dechirp
-from gnuradio.differentiator.lora.receive.search import Preamble, PreambleSearch
-from gnuradio.differentiator.lora.receive.sync import synchronise
-from gnuradio.differentiator.lora.receive.tracking import Tracker
+from gnuradio.differentiator.lora.demodulate.buffer import SampleBuffer
+from gnuradio.differentiator.lora.demodulate.detectors import Derivative, dechirp
+from gnuradio.differentiator.lora.demodulate.search import Preamble, PreambleSearch
+from gnuradio.differentiator.lora.demodulate.sync import synchronise
+from gnuradio.differentiator.lora.demodulate.tracking import Tracker
 
 from support.lora import as_a_radio, channel, waveform
 

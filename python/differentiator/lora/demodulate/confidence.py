@@ -26,9 +26,9 @@ _SIDELOBE, _ECHO_BINS = 0.7, 3
 _OVER_NOISE = 8.0
 _RIVAL = 0.6  # of the frame's level: a peak this high might have been the symbol
 _FASTEST_RISE = 1.1  # of that level, in a symbol. A peak that rises faster may be another signal
-_UNDISTURBED = 0.4
-_DROP = 0.5
-_CLEAR_LEAD = 1.15
+_UNDISTURBED = 0.4  # of that level: a rival under this has changed no decision
+_CLEAR_LEAD = 1.15  # a peak over its rival: equal signals seldom differ by more
+_DROP = 0.5  # from one symbol to the next: fading is slower, but a cancelled frame's peak is not
 _SPREAD = 0.5  # of a peak, in the next bin: a small change could then move it there
 
 
@@ -64,7 +64,7 @@ class Peaks:
         return bool(np.any(sizes[1:] < _DROP * sizes[:-1]))
 
     def contradict(self, symbols: Integers) -> bool:
-        """Whether one of these lost to another bin, and has too little for noise to explain that."""
+        """Whether one of these lost to another bin, by more than noise explains."""
         lacking = np.maximum(self.sizes, np.median(self.sizes)) - self._at(symbols)
         return bool(
             np.any((symbols != self.bins) & (lacking > np.sqrt(_OVER_NOISE * self._noises)))

@@ -76,16 +76,17 @@ class Tracker:
         return time * (OVERSAMPLING * (self.chips + stretch)) + (self.start + OVERSAMPLING * late)
 
     def places(self, times: Floats) -> tuple[Floats, Floats]:
-        """Where the symbols at these times start, and their carriers. Each is right at its middle."""
+        """The start and the carrier of the symbol at each time. Both are right at its middle."""
         _, _, carrier, drift = self.fit.state()
         middles = times + 0.5
         return self.position(middles) - OVERSAMPLING * self.chips / 2, carrier + drift * middles
 
     def cut(self, times: Floats) -> Waiting[Symbols]:
-        places = self.places(times)
-        starts, fractions = np.divmod(places[0], 1)
-        rows = yield from self.buffer.rows(starts.astype(int), OVERSAMPLING * self.chips)
-        return Symbols(*straighten_symbols(rows, places[1], fractions), *places)
+        starts, carriers = self.places(times)
+        whole, fractions = np.divmod(starts, 1)
+        rows = yield from self.buffer.rows(whole.astype(int), OVERSAMPLING * self.chips)
+        spectra, samples = straighten_symbols(rows, carriers, fractions)
+        return Symbols(spectra, samples, starts, carriers)
 
 
 @cache

@@ -159,14 +159,14 @@ class Receiver:
         """Deals with the held frames that nothing more can come to overlap."""
         held = [(link, each) for link in self._links for each in link.held]
         tried_until = min(link.untried_from for link in self._links)
-        ripe = [(link, each) for link, each in held if each.end < tried_until]
-        if any(link.remove_clear_symbols(each) for link, each in ripe):
-            return
-        first_unripe = min(
-            (each.start for _, each in held if each.end >= tried_until), default=math.inf
-        )
-        for link, each in ripe:
-            if each.end < first_unripe:
+        still_open = [
+            each.start
+            for link, each in held
+            if each.end >= tried_until or link.remove_clear_symbols(each)
+        ]
+        first_open = min([*still_open, *(link.untried_from for link in self._links)])
+        for link, each in held:
+            if each.end < first_open:
                 link.finish(each)
 
     def _is_new(self, frame: Frame) -> bool:

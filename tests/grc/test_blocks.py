@@ -23,6 +23,7 @@ HIERARCHIES = [
     "recording_source",
     "wbfm_receiver",
     "nbfm_receiver",
+    "lora_scanner",
     "lora_transmitter",
     "lora_receiver",
 ]
@@ -136,7 +137,8 @@ def test_each_block_generates_and_runs_with_each_option(tmp_path, key, values):
     if key == "differentiator_pdu":
         wait_until(top.got.num_messages)
     elif not streams:
-        wait_until(lambda: top.ours.sink.nitems_read(0) == 25_000)
+        decimation = 1 if key.endswith("scanner") else 2
+        wait_until(lambda: top.ours.sink.nitems_read(0) == 50_000 // decimation)
     top.stop()
     top.wait()
     assert all(np.isfinite(sink.data()).all() for sink in outputs)

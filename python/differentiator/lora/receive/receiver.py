@@ -162,7 +162,8 @@ class Receiver:
         still_open = [
             each.start
             for link, each in held
-            if each.end >= tried_until or link.remove_clear_symbols(each)
+            # Of those that overlap, one is taken out at a time: that makes the others stale.
+            if each.end >= tried_until or each.is_stale or link.remove_clear_symbols(each)
         ]
         first_open = min([*still_open, *(link.untried_from for link in self._links)])
         for link, each in held:

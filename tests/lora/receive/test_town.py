@@ -97,3 +97,10 @@ def test_an_endless_preamble_and_a_run_of_bad_frames_take_bounded_memory():
             used.append(tracemalloc.get_traced_memory()[0])
         tracemalloc.stop()
         assert max(used[6:]) < max(used[:4]) + 2e6
+
+
+def test_a_stray_preamble_holds_no_good_frame_back():
+    """A burst's last frame must come out with no more input."""
+    samples = np.pad(frame(sf=9), (6 * 1024, 300))
+    samples[: 5 * 1024] = frame(sf=9)[100 : 5 * 1024 + 100]
+    assert verdicts(lora.Receiver(lora.Settings(9)).push(channel(samples, 2, 20))) == GOOD

@@ -177,8 +177,9 @@ class Link:
             self._finished.append(candidate)
 
     def take_finished(self) -> list[Candidate]:
-        """In order, so none that starts after one that is held or being read again."""
-        first_open = min((each.start for each in self._candidates()), default=math.inf)
+        """In order, so none that starts after a failed frame that may yet be mended."""
+        starts = (each.start for each in self._candidates() if each.reading)
+        first_open = min(starts, default=math.inf)
         taken = [each for each in self._finished if each.start < first_open]
         self._finished = [each for each in self._finished if each.start >= first_open]
         return taken

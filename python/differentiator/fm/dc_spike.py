@@ -86,17 +86,27 @@ class SpikeRemover(Adaptive):
         return self._interval
 
     def _weigh(self, centre: complex, samples: Samples) -> None:
-        before, after = (
-            np.var(np.mean(np.abs(samples - each).reshape(-1, _AVERAGED) ** 2, axis=1))
-            for each in (0, centre)
-        )
-        if before < (1 + _LEAST_EXPLAINED) * after:
+        plain = _ripple(samples)
+        most_ripple = (1 + _LEAST_EXPLAINED) * plain
+        # The start of a burst can look like a spike. The rest of the burst then shows it up.
+        if self._centres and _ripple(samples - _median(self._centres)) > most_ripple:
+            self._centres.clear()
+            self._spike = 0j
+        if plain < (1 + _LEAST_EXPLAINED) * _ripple(samples - centre):
             return
         self._centres.append(centre)
-        centres = np.array(self._centres)
-        middle = complex(np.median(centres.real), np.median(centres.imag))
-        is_steady = abs(middle) > _LEAST_OVER_SCATTER * np.median(np.abs(centres - middle))
-        self._spike = middle if is_steady and len(centres) >= _FEWEST_FITS else 0j
+        middle = _median(self._centres)
+        scatter = np.median(np.abs(np.array(self._centres) - middle))
+        is_steady = abs(middle) > _LEAST_OVER_SCATTER * scatter
+        self._spike = middle if is_steady and len(self._centres) >= _FEWEST_FITS else 0j
+
+
+def _ripple(samples: Samples) -> float:
+    return float(np.var(np.mean(np.abs(samples).reshape(-1, _AVERAGED) ** 2, axis=1)))
+
+
+def _median(centres: deque[complex]) -> complex:
+    return complex(np.median(np.real(centres)), np.median(np.imag(centres)))
 
 
 def _circle_centre(points: Samples, distance: float) -> complex | None:

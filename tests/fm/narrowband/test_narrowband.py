@@ -117,3 +117,9 @@ def test_a_dc_spike_is_taken_from_under_a_call(offset, deviation):
     steps = np.angle(spoilt[1:] * np.conj(spoilt[:-1]))
     assert sinad_db(steps, 1e3, RATE) < 30
     assert sinad_db(hear(spoilt, 60, offset=offset)[24_000:-480], 1e3, AUDIO) > 50
+
+
+def test_a_dc_spike_that_goes_away_is_no_longer_subtracted():
+    samples = fm_of_tones(TONE, RATE, 2)
+    samples[: len(samples) // 2] += np.complex64(0.2 - 0.1j)
+    assert sinad_db(hear(samples, 60)[62_000:-480], 1e3, AUDIO) > 50

@@ -41,9 +41,11 @@ def test_it_needs_less_signal_than_stock(mode, ratio_db, lead_db):
     assert ours(mode, on_the_air(mode, ratio_db, count=20)) > behind > 0
 
 
-def test_9600_baud_keeps_up_with_stocks_best_filter():
-    signals = [on_the_air(G3RUH, ratio_db, count=60) for ratio_db in (7, 8)]
-    assert sum(ours(G3RUH, each) for each in signals) >= sum(stock(G3RUH, each) for each in signals)
+@pytest.mark.parametrize("deviation", [3e3, 4.8e3, 6e3])
+def test_9600_baud_keeps_up_with_stocks_best_filter(deviation):
+    mode = replace(G3RUH, deviation=deviation)
+    signals = [on_the_air(mode, ratio_db, count=60) for ratio_db in (7, 8)]
+    assert sum(ours(mode, each) for each in signals) >= sum(stock(mode, each) for each in signals)
 
 
 def test_the_filter_widens_for_a_wide_deviation():

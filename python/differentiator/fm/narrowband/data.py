@@ -16,24 +16,35 @@ from .spectrum_fit import SpectrumFit
 # benchmarks/packets.py, where a discriminator's noise is worst just above the message band.
 _LEAST_WIDTH, _WIDTH_OVER_BAND, _STOPBAND_OVER_BAND = 11e3, 11 / 6, 1.3
 _FULLEST_BAND = 0.45  # of the output's rate
+_GENTLE_SKIRT = 0.3  # of the width: a filter that cuts into the signal then rings less
 
 
 def narrowest_width(message_band: float) -> float:
     return max(_LEAST_WIDTH, _WIDTH_OVER_BAND * message_band)
 
 
+def _gentle_skirt(width: float, widths: list[float]) -> float:
+    """The narrowest filter is there to cut off noise, and none may reach past the widest."""
+    room = min(width - widths[-1], (widths[0] - width) / 2)
+    return min(SKIRT + room, max(SKIRT, _GENTLE_SKIRT * width))
+
+
 class _FilterBank:
     """Channel filters that halve the rate. It is told which to use for each input."""
 
     def __init__(self, rate: float, widths: list[float]) -> None:
-        rows = [low_pass(rate, width / 2 - SKIRT, width / 2 + SKIRT) for width in widths]
-        self._taps = np.array(rows, np.complex64)
-        reach = self._taps.shape[1] // 2
+        rows = [
+            low_pass(rate, width / 2 - skirt, width / 2 + skirt)
+            for width in widths
+            for skirt in (SKIRT, _gentle_skirt(width, widths))
+        ]
+        reach = len(rows[0]) // 2
+        self._taps = np.array([np.pad(row, reach - len(row) // 2) for row in rows], np.complex64)
         self._history, self._in_step = np.zeros(reach, np.complex64), Aligner(2)
         self.lookahead = reach / rate
 
     def __call__(self, samples: Samples, choices: Samples) -> Samples:
-        """`choices` are indices into the widths, at half of the rate."""
+        """`choices` are at half of the rate: twice a width's index, and 1 more if gentle."""
         window, length = np.concatenate([self._history, samples]), self._taps.shape[1]
         rows = np.zeros((0, length), np.complex64)
         if len(window) >= length:
@@ -71,6 +82,7 @@ class DataPath:
 
     def __call__(self, samples: Samples, is_crowded: Samples) -> Samples:
         fits = self.fit(samples, is_crowded)
-        samples, shift = self._shifter(samples, [centre for centre, _ in fits])
-        carrier = self._filters(samples, self._choices([width for _, width in fits]))
+        samples, shift = self._shifter(samples, [fit.centre for fit in fits])
+        choices = self._choices([2 * fit.width + fit.is_gentle for fit in fits])
+        carrier = self._filters(samples, choices)
         return self._demodulator(carrier, shift)

@@ -4,6 +4,8 @@
 The mean frequency and the envelope, which serve for voice, both wander with the bits.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import fft, signal
 
@@ -11,13 +13,13 @@ from ...chain.timing import Aligner, Frames
 from ...common.arrays import Floats, Samples
 from .afc import FRAME_SECONDS, FURTHEST, NARROWED, SKIRT
 
-# These were tuned on benchmarks/packets.py, with deviations from 2 to 5 kHz.
+# These were tuned on benchmarks/packets.py, with deviations from 2 to 6 kHz.
 _KEPT = 0.96  # of the spectrum, from one frame to the next: 50 ms outlasts a run of equal bits
 _STEP = 250.0  # in Hz, between the centres that it tries
 _FLOOR_RANK = 0.2  # the share of the bins that are under the noise floor
 _OVER_FLOOR = 1.6  # a bin with more holds signal: three sigmas
 _SIGNAL_BINS = 20.0  # so does a spectrum with this many bins of noise above the floor
-_WIDTH_OVER_RMS = 4.4  # the best width for a weak signal, against its rms deviation
+_WIDTH_OVER_RMS, _WIDTH_LESS = 5.5, 4.5e3  # a weak signal's best width, from its rms deviation
 _CLEAR_EDGES = 0.005  # of the signal's power: a wider filter is harmless with less on its skirts
 
 # A jump disturbs the weak-signal filter, so it has to gain this share of the signal's power, and
@@ -26,8 +28,14 @@ _LEAST_GAIN, _LEAST_BINS = 0.02, 5.0
 _HYSTERESIS = 0.9  # in steps
 
 
+class Fit(NamedTuple):
+    centre: float  # in Hz
+    width: int  # an index into the widths
+    is_gentle: bool  # the filter cuts into the signal, and no neighbour calls for steep skirts
+
+
 class SpectrumFit:
-    """Gives a centre in Hz and an index into `widths`, which fall, for each frame.
+    """Gives a `Fit` for each frame. The `widths` fall.
 
     It looks inside `bandwidth`, and less far beside a strong neighbour. The input has nothing, not
     even noise, beyond `reach`.
@@ -45,10 +53,11 @@ class SpectrumFit:
         self._centres = _STEP * np.arange(-round(FURTHEST / _STEP), round(FURTHEST / _STEP) + 1)
         self._distances = np.abs(freqs - self._centres[:, None])
         # Rounded shoulders favour the middle, where a flat top would leave it anywhere.
-        self._passed = np.maximum(1 - (self._distances / (widths[-1] / 2 + SKIRT)) ** 4, 0)
+        self._passed = [np.maximum(1 - (self._distances / (w / 2 + SKIRT)) ** 4, 0) for w in widths]
         self._spectrum, self._centre = np.zeros(len(freqs)), len(self._centres) // 2
-        self._mean_best, self._width = float(self._centre), len(widths) - 1
-        self._moments = np.zeros(2)
+        self._mean_best = float(self._centre)
+        self._width = self._needed = len(widths) - 1
+        self._moments, self._is_cutting = np.zeros(2), False
         self._frames_at = np.zeros(len(self._centres), int)
 
     def usual_centre(self) -> float:
@@ -56,21 +65,22 @@ class SpectrumFit:
         below = np.cumsum(self._frames_at)
         return float(self._centres[np.searchsorted(below, below[-1] / 2)]) if below[-1] else 0.0
 
-    def __call__(self, samples: Samples, is_crowded: Samples) -> list[tuple[float, int]]:
+    def __call__(self, samples: Samples, is_crowded: Samples) -> list[Fit]:
         powers = np.abs(fft.fft(self._frames(samples) * self._window))[:, self._is_heard] ** 2
         return list(map(self._fit, *self._in_step(powers, is_crowded)))
 
-    def _fit(self, powers: Floats, is_crowded: bool) -> tuple[float, int]:
+    def _fit(self, powers: Floats, is_crowded: bool) -> Fit:
         if not self._spectrum.any():  # one frame of noise alone is rough enough to look like signal
             self._spectrum += powers.mean() / (1 - _KEPT)
         self._spectrum = _KEPT * self._spectrum + powers
         floor = np.sort(self._spectrum)[int(_FLOOR_RANK * len(powers))]
         excess = (self._spectrum - floor) * self._views[int(is_crowded)]
-        scores = self._passed @ excess
-        if scores.max() > _SIGNAL_BINS * floor:
-            self._move(scores, floor)
+        if (self._passed[-1] @ excess).max() > _SIGNAL_BINS * floor:
+            # Too narrow a filter would settle on one of an FSK signal's tones.
+            self._move(self._passed[self._needed] @ excess, floor)
             self._choose_width(excess * (self._spectrum > _OVER_FLOOR * floor))
-        return float(self._centres[self._centre]), self._width
+        is_gentle = self._is_cutting and not is_crowded
+        return Fit(float(self._centres[self._centre]), self._width, is_gentle)
 
     def _move(self, scores: Floats, floor: float) -> None:
         """It jumps to a new signal, and creeps to the middle of one that it has."""
@@ -87,7 +97,8 @@ class SpectrumFit:
         on_skirts = (np.abs(distances - self._widths[:, None] / 2) <= SKIRT) @ self._spectrum
         # A second mean carries the width over a pause, in which the faint spectrum looks narrow.
         self._moments = _KEPT * self._moments + [power, signal_powers @ distances**2]
-        wanted = _WIDTH_OVER_RMS * np.sqrt(self._moments[1] / self._moments[0])
-        is_fit = on_skirts < _CLEAR_EDGES * power
-        is_fit[np.abs(self._widths - wanted).argmin()] = True
-        self._width = int(is_fit.argmax())
+        wanted = _WIDTH_OVER_RMS * np.sqrt(self._moments[1] / self._moments[0]) - _WIDTH_LESS
+        is_clear = on_skirts < _CLEAR_EDGES * power
+        self._needed = int(np.abs(self._widths - wanted).argmin())
+        self._is_cutting = not is_clear[: self._needed + 1].any()
+        self._width = self._needed if self._is_cutting else int(is_clear.argmax())

@@ -70,14 +70,7 @@ size_t channel_filter::usual_filter() const
 void channel_filter::run(const gr_complex* in, gr_complex* out, size_t count)
 {
     const flush_denormals scope;
-    while (count > 0) {
-        const size_t piece = std::min(count, d_frame - d_filled);
-        std::copy_n(in, piece, d_input.end() - d_frame + d_filled);
-        std::copy_n(&d_output[d_filled], piece, out);
-        in += piece, out += piece, count -= piece;
-        if ((d_filled += piece) == d_frame)
-            finish_frame();
-    }
+    d_framer.run(in, out, count, d_input, d_output, [this] { finish_frame(); });
 }
 
 void channel_filter::finish_frame()
@@ -99,8 +92,6 @@ void channel_filter::finish_frame()
     ++d_frames_in_state;
     if (d_equaliser && (d_state != state::idle || is_worth_a_trial(frame)))
         train(training_filter(frame));
-    std::copy(d_input.begin() + d_frame, d_input.end(), d_input.begin());
-    d_filled = 0;
 }
 
 // A trial costs as much as equalising does, so a signal with no echo gets few.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/fm/cma_equaliser.h"
+#include "kernels/fm/framer.h"
 #include "kernels/fm/guard_meter.h"
 #include "kernels/fm/width_selector.h"
 
@@ -15,8 +16,8 @@ namespace gr::differentiator::kernel {
 class channel_filter
 {
 public:
-    // With no taps for echoes, it has no equaliser. The rest is as for
-    // `width_selector` and `guard_meter`.
+    // With no taps for echoes, it has no equaliser. The rest is as for `width_selector` and
+    // `guard_meter`.
     channel_filter(const std::vector<std::vector<float>>& filters, size_t frame, size_t lag,
                    size_t widest_when_weak, size_t echo_taps, const std::vector<double>& guards);
 
@@ -49,7 +50,7 @@ private:
     guard_meter d_guard;
     size_t d_before; // samples of the input before the frame
     std::vector<gr_complex> d_input, d_equalised, d_training, d_output, d_tail;
-    size_t d_filled = 0;
+    framer d_framer;
     std::vector<float> d_choices; // how often each filter was chosen, of late
 
     state d_state = state::idle;

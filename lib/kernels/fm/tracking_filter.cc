@@ -87,14 +87,7 @@ template <class Search>
 void tracking_filter<Search>::run(const gr_complex* in, gr_complex* out, size_t count)
 {
     const flush_denormals scope;
-    while (count > 0) {
-        const size_t piece = std::min(count, d_frame - d_filled);
-        std::copy_n(in, piece, d_input.end() - d_frame + d_filled);
-        std::copy_n(&d_output[d_filled], piece, out);
-        in += piece, out += piece, count -= piece;
-        if ((d_filled += piece) == d_frame)
-            finish_frame();
-    }
+    d_framer.run(in, out, count, d_input, d_output, [this] { finish_frame(); });
 }
 
 template <class Search>
@@ -114,8 +107,6 @@ void tracking_filter<Search>::finish_frame()
     } else {
         d_frames_tracked = 0;
     }
-    shift_in(d_input, d_frame);
-    d_filled = 0;
 }
 
 // Differences of the power see the noise, and not the slower fading. Returns the frame's power.

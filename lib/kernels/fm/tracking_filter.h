@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/fir/decimator.h"
+#include "kernels/fm/framer.h"
 #include "kernels/fm/phase_tracker.h"
 
 namespace gr::differentiator::kernel {
@@ -49,7 +50,8 @@ private:
 
     std::vector<float> d_phases, d_lengths, d_path;
     std::vector<gr_complex> d_output;
-    size_t d_filled = 0, d_frames = 0, d_frames_tracked = 0;
+    framer d_framer;
+    size_t d_frames = 0, d_frames_tracked = 0;
     double d_unsteadiness = 0, d_phase = 0, d_mean = 0;
     typename tracker::autocorrelation d_lags{};
     float d_share = 0; // of the filtered signal in the output

@@ -34,6 +34,7 @@ _VOICE, _ABOVE_VOICE = 3.5e3, 5e3  # the audio filter's edges, in Hz
 _WEAK_VOICE = 2.55e3  # for a cut at 3 kHz: above that, a weak signal has more noise than speech
 _LOWEST_RATE, _RATE_STEP = 12e3, 24e3
 _WIDEST = 300e3
+_RATE_OVER_WIDTH, _RATE_OVER_WIDEST = 1.4, 1.08  # room for the usual and the widest filter's skirts
 _OVER_CARSON = 1.3  # takes in one more pair of sidebands, which a strong signal shows the lack of
 _WIDTH_STEP = 0.85
 _FILLED_BAND = 0.4  # of the input's rate: a radio's own filter cuts off what is further out
@@ -52,10 +53,40 @@ class _Settings:
     message_band: float | None  # of the discriminator output, if there is one
     discriminator_rate: float
 
-    def widths(self, narrowest: float, needed: float = 0.0) -> list[float]:
+    @property
+    def width(self) -> float:
+        return min(self.bandwidth, self.samp_rate)
+
+    @property
+    def voice_widths(self) -> list[float]:
+        return self._widths(2 * _VOICE)
+
+    @property
+    def data_widths(self) -> list[float]:
+        band = self.message_band
+        if not band:
+            return self.voice_widths
+        return self._widths(narrowest_width(band), 2 * (self.deviation + band))
+
+    @property
+    def rate(self) -> float:
+        """Of the discriminators. The tuner gives twice this."""
+        lowest = max(
+            _RATE_OVER_WIDTH * self.width,
+            _RATE_OVER_WIDEST * self.data_widths[0],
+            (self.message_band or 0) / WIDEST_BAND,
+        )
+        return _RATE_STEP * math.ceil(lowest / _RATE_STEP)
+
+    @property
+    def reach(self) -> float:
+        """How far from its centre the tuner must pass, in Hz."""
+        return max(self.width / 2 + FURTHEST, self.data_widths[0] / 2) + SKIRT
+
+    def _widths(self, narrowest: float, needed: float = 0.0) -> list[float]:
         """What a channel filter may choose from, widest first."""
         if not self.adapts_width:
-            return [min(self.bandwidth, self.samp_rate)]
+            return [self.width]
         widest = min(max(_OVER_CARSON * self.bandwidth, needed), _OVER_CARSON * self.samp_rate)
         return _widths_between(widest, min(narrowest, widest))
 
@@ -69,20 +100,13 @@ class _NarrowbandChain:
     """Tuner, spike remover, frequency control, demodulator, squelch and voice decoder."""
 
     def __init__(self, settings: _Settings) -> None:
-        self._settings, deviation, data_band = settings, settings.deviation, settings.message_band
-        width, widths = min(settings.bandwidth, settings.samp_rate), settings.widths(2 * _VOICE)
-        data_widths = widths
-        if data_band:
-            data_widths = settings.widths(narrowest_width(data_band), 2 * (deviation + data_band))
-        lowest_rate = max(1.4 * width, 1.08 * data_widths[0], (data_band or 0) / WIDEST_BAND)
-        rate = _RATE_STEP * math.ceil(lowest_rate / _RATE_STEP)
-        reach = max(width / 2 + SKIRT + FURTHEST, data_widths[0] / 2 + SKIRT)
+        self._settings, deviation = settings, settings.deviation
+        rate, reach = settings.rate, settings.reach
+        width, widths = settings.width, settings.voice_widths
         self._tuner = Tuner(settings.samp_rate, reach, 2 * rate - reach, 2 * rate)
         self._afc = FrequencyControl(2 * rate, width)
-        self._spike_detector, self._squelch = (
-            SpikeDetector(2 * rate, width),
-            Squelch(2 * rate, width),
-        )
+        self._spike_detector = SpikeDetector(2 * rate, width)
+        self._squelch = Squelch(2 * rate, width)
         self._gate, self._with_gate = Ramp(round(FRAME_SECONDS * AUDIO_RATE)), Aligner(2)
         self.channel = ChannelFilter(rate, widths, width, SKIRT, ATTENUATION_DB)
         self._to_carrier = Series(halving_filter(2 * rate, widths[0]), self.channel)
@@ -95,9 +119,9 @@ class _NarrowbandChain:
         )
         self.outputs = [Output(AUDIO_RATE, self._tuner.lookahead + to_gate + self._voice.lookahead)]
         self.data = None
-        if data_band:
+        if data_band := settings.message_band:
             reach = min(reach, _FILLED_BAND * settings.samp_rate)
-            data_rate = settings.discriminator_rate
+            data_widths, data_rate = settings.data_widths, settings.discriminator_rate
             self.data = DataPath(rate, width, data_widths, reach, deviation, data_band, data_rate)
             self.outputs.append(Output(data_rate, self._tuner.lookahead + self.data.lookahead))
 

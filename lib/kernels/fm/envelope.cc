@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/fm/envelope.h"
 
+#include <algorithm>
 #include <cmath>
 #include <vector>
 
@@ -12,16 +13,22 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::differentiator::kernel::HWY_NAMESPACE {
 
-float ripple_of(const float* x, float* HWY_RESTRICT power, size_t count, size_t lag)
+// `room` holds twice `count`.
+float ripple_of(const float* x, float* room, size_t count, size_t lag, size_t averaged)
 {
-    float total = 0, changes = 0;
+    float *each = room, *power = averaged > 1 ? room + count : each, total = 0, changes = 0;
 #pragma omp simd reduction(+ : total)
     for (size_t n = 0; n < count; ++n) {
-        power[n] = x[2 * n] * x[2 * n] + x[2 * n + 1] * x[2 * n + 1];
-        total += power[n];
+        power[n] = each[n] = x[2 * n] * x[2 * n] + x[2 * n + 1] * x[2 * n + 1];
+        total += each[n];
     }
-    // Two lags, since one alone is blind to a beat of that period.
-    const float scale = count / total;
+    const float scale = count / (total * averaged);
+    count -= averaged - 1;
+    for (size_t k = 1; k < averaged; ++k)
+#pragma omp simd
+        for (size_t n = 0; n < count; ++n)
+            power[n] += each[n + k];
+            // Two lags, since one alone is blind to a beat of that period.
 #pragma omp simd reduction(+ : changes)
     for (size_t n = lag; n < count; ++n) {
         const float far = scale * (power[n] - power[n - lag]);
@@ -40,13 +47,12 @@ namespace gr::differentiator::kernel {
 
 HWY_EXPORT(ripple_of);
 
-float envelope_ripple(const gr_complex* samples, size_t count, size_t lag)
+float envelope_ripple(const gr_complex* samples, size_t count, size_t lag, size_t averaged)
 {
-    thread_local std::vector<float> power;
-    if (power.size() < count)
-        power.resize(count);
-    return HWY_DYNAMIC_DISPATCH(ripple_of)(reinterpret_cast<const float*>(samples), power.data(),
-                                           count, lag);
+    thread_local std::vector<float> room;
+    room.resize(std::max(room.size(), 2 * count));
+    return HWY_DYNAMIC_DISPATCH(ripple_of)(reinterpret_cast<const float*>(samples), room.data(),
+                                           count, lag, averaged);
 }
 
 float energy(const gr_complex* samples, size_t count)

@@ -15,6 +15,9 @@ namespace {
 // White noise ripples in proportion to the width, and above the FM threshold it adds no more to the
 // audio for that. A power above 1 then favours the wider filter, which distorts less.
 constexpr float noise_exponent = 1.5;
+// A neighbour's beat is faster than the message. It is heard only through its square, until the
+// ripple is about this large.
+constexpr float mixing_ripple = 4e-3;
 // From this ripple up, which is 11 dB of carrier to noise, more noise means more clicks.
 constexpr float threshold_ripple = 0.035;
 // The search goes from narrow to wide, and stops at this many times the least cost. Further on, a
@@ -88,7 +91,7 @@ const gr_complex* width_selector::search(const gr_complex* window)
             break;
         const float ripple = index == 0 ? unfiltered : envelope_ripple(tried, d_count, d_lag);
         const float cost =
-            std::max(ripple, negligible_ripple) / std::pow(d_noise_gains[index], noise_exponent);
+            audible_ripple(tried, ripple) / std::pow(d_noise_gains[index], noise_exponent);
         if (cost > past_the_best * least)
             break;
         if (cost <= least) {
@@ -101,6 +104,12 @@ const gr_complex* width_selector::search(const gr_complex* window)
     d_until_search = frames_between_searches;
     d_searched_ripple = d_ripple;
     return best;
+}
+
+float width_selector::audible_ripple(const gr_complex* frame, float ripple) const
+{
+    const float slow = envelope_ripple(frame, d_count, d_lag, (d_lag + 1) / 2);
+    return std::max(slow + ripple * ripple / (ripple + mixing_ripple), negligible_ripple);
 }
 
 // Near the threshold a filter should be no wider than the channel, and well below it, narrower.

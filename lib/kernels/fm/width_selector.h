@@ -39,6 +39,7 @@ public:
 
 private:
     const gr_complex* search(const gr_complex* window);
+    float audible_ripple(const gr_complex* frame, float ripple) const;
     float most_noise_gain(const gr_complex* frame) const;
 
     std::vector<decimator<gr_complex>> d_filters;

@@ -65,6 +65,16 @@ def test_the_filter_narrows_for_a_neighbour_and_widens_again(distance, size, lea
     assert separation_db(left[-24_000:], right[-24_000:]) > 70
 
 
+def test_a_faint_neighbour_narrows_the_filter_no_more_than_it_must():
+    neighbour = 0.1 * fm_of_tones(stereo_tones(700, 1, 1), 1e6, 0.6, 200e3)
+    samples = fm_of_tones(stereo_tones(1e3, 1, 0), 1e6, 0.6) + neighbour
+    automatic, *fixed = (
+        sinad_db(receive(wbfm_receiver(1e6, bandwidth=width), samples)[0][SETTLED:], 1e3, AUDIO)
+        for width in (None, 240e3, 260e3, 300e3)
+    )
+    assert automatic > max(fixed) - 3
+
+
 @pytest.mark.parametrize("offset", [0, -50e3])
 @pytest.mark.parametrize("spike", [0, 0.0316, 0.1 - 0.2j])
 @pytest.mark.parametrize("freq", [1e3, 9e3])

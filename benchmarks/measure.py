@@ -63,5 +63,6 @@ def save_plot(figure: Figure, name: str) -> None:
     for axes in figure.axes:
         axes.grid(alpha=0.3)
     figure.axes[0].legend(fontsize="small")
+    OUTPUT.mkdir(parents=True, exist_ok=True)
     figure.savefig(OUTPUT / name)
     print(f"\nWrote {OUTPUT / name}")

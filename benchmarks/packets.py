@@ -18,7 +18,7 @@ from scipy import signal
 from .conditions import audio
 from .measure import noise, table
 
-RATE, NOISE_WIDTH, PACKETS = 48_000, 16e3, 30
+RATE, NOISE_WIDTH, PACKETS = 48_000, 16e3, 100
 STOCK_WIDTHS = [8e3, 10e3, 11e3, 12e3, 14e3, 17e3]
 
 _PAUSE = RATE // 10
@@ -124,5 +124,5 @@ def rows(ratios_db: range) -> Iterator[list[object]]:
 
 
 def main() -> None:
-    ratios_db = range(13)
+    ratios_db = range(2, 10)
     table(f"Packets of {PACKETS}", ["Carrier to noise (dB)", *map(str, ratios_db)], rows(ratios_db))

@@ -50,7 +50,7 @@ def test_9600_baud_keeps_up_with_stocks_best_filter(deviation):
 
 def test_the_filter_widens_for_a_wide_deviation():
     mode = replace(G3RUH, deviation=4.8e3)
-    samples = on_the_air(mode, 9)
+    samples = on_the_air(mode, 9, count=30)
     assert ours(mode, samples) > ours(mode, samples, "--bandwidth", "11k")
 
 

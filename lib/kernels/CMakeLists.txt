@@ -1,5 +1,5 @@
 add_library(kernels STATIC
-    fft/fft.cc fft/fft_rows.cc fft/power_spectra.cc fft/power_transform.cc
+    fft/channeliser.cc fft/fft.cc fft/fft_rows.cc fft/power_spectra.cc fft/power_transform.cc
     fir/decimator.cc fir/dot_products.cc fir/double_filter.cc fir/fast_convolution.cc
     fir/folded.cc fir/segmented.cc fir/shift_add.cc fir/steps.cc
     fm/channel_filter.cc fm/cma_equaliser.cc fm/discriminator.cc fm/envelope.cc

@@ -138,31 +138,41 @@ TEST_CASE("the scan finds a chirp that repeats, across the end of its ring")
             const double t = n % 250 - 125.0;
             ring[n] += gr_complex(std::polar(1.0, 2 * M_PI * (0.2 * n + 0.0005 * t * t)));
         }
-        const auto hits = chirp_scan(250, 0.001).run(ring.data(), 1, ring.size(), {2480});
-        REQUIRE(hits.size() >= 1);
-        CHECK(hits[0].frequency == doctest::Approx(0.2 - 20 * 0.001).epsilon(0.004));
-        CHECK(chirp_scan(250, -0.001).run(ring.data(), 1, ring.size(), {2480}).empty());
+        for (const bool is_inverted : {false, true}) {
+            const auto hits = chirp_scan(250, 0.001, 1240).run(ring.data(), 1, ring.size(), 2, 3);
+            REQUIRE(hits.size() >= 1);
+            CHECK(std::abs(hits[0].frequency) == doctest::Approx(0.2 - 20 * 0.001).epsilon(0.004));
+            for (const chirp_hit& hit : hits)
+                CHECK(hit.is_inverted == is_inverted);
+            for (gr_complex& sample : ring)
+                sample = std::conj(sample);
+        }
     });
 }
 
 TEST_CASE("the power transform gives the DFT's powers, and each group's sum and highest")
 {
     on_every_target([] {
-        for (const size_t size : {64, 128, 256, 320, 512, 640, 1280, 2560}) {
+        for (const size_t size : {64, 128, 192, 256, 320, 512, 640, 768, 2048, 8192, 10240}) {
             const auto samples = noise<gr_complex>(size + 1);
             const std::vector<gr_complex> window(samples.rbegin() + 10, samples.rend());
+            const bool conjugate = size % 256 != 0;
+            const power_transform transform(window, size);
             power_transform::spectrum powers;
-            power_transform(window, size).run(&samples[1], powers);
-            for (size_t k = 0; k < size / power_transform::group; k += 3) {
+            transform.run(&samples[1], conjugate, powers);
+            const size_t group = powers.group(), groups = size / group;
+            for (const size_t k : {size_t(0), groups / 3, groups - 1}) {
                 double sum = 0, highest = 0, worst = 0;
-                for (size_t bin = k * power_transform::group;
-                     bin < (k + 1) * power_transform::group; ++bin) {
+                for (size_t bin = k * group; bin < (k + 1) * group; ++bin) {
                     exact value = 0;
                     for (size_t n = 0; n < window.size(); ++n)
-                        value += exact(samples[n + 1] * window[n]) *
-                                 std::polar(1.0, -2 * M_PI * bin * n / size);
+                        value +=
+                            exact(samples[n + 1] * (conjugate ? std::conj(window[n]) : window[n])) *
+                            std::polar(1.0, -2 * M_PI * bin * n / size);
                     sum += std::norm(value), highest = std::max(highest, std::norm(value));
-                    worst = std::max(worst, std::abs(powers[bin] - std::norm(value)));
+                    for (const float power :
+                         {powers[bin], transform.power_at(&samples[1], conjugate, bin)})
+                        worst = std::max(worst, std::abs(power - std::norm(value)));
                 }
                 CHECK(worst < 1e-5 * highest);
                 CHECK(powers.sums[k] == doctest::Approx(sum).epsilon(1e-4));

@@ -6,32 +6,38 @@
 #include <cstdint>
 #include <map>
 #include <mutex>
-#include <numeric>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/fft/power_transform.cc"
 #include <hwy/foreach_target.h>
-#include <hwy/highway.h>
+
+#include "kernels/fft/butterflies-inl.h"
 
 #ifndef DIFFERENTIATOR_POWER_TRANSFORM_PLAN
 #define DIFFERENTIATOR_POWER_TRANSFORM_PLAN
-#pragma GCC diagnostic ignored "-Wpsabi" // no vector is passed outside this file
 namespace gr::differentiator::kernel {
 
-// A row is eight samples in a line. Lane j of the rows is transformed alone, by decimation in
-// frequency. Bin k of those eight then gives the bins k + rows * q of the whole.
-constexpr size_t row_lanes = 8;
+// A row is eight samples, in the order that splits into real and imaginary parts most cheaply.
+constexpr size_t row_lanes = 8, sample_in_lane[row_lanes] = {0, 1, 4, 5, 2, 3, 6, 7};
+
+// Decimation in frequency leaves blocks of eight rows. The block for bin k, of those below
+// `blocks`, then gives the bins k + blocks * q.
+constexpr size_t block_size = row_lanes * row_lanes;
 
 struct power_transform::plan {
     explicit plan(size_t size);
 
-    size_t rows, rows_in_a_group;
-    std::vector<std::vector<sample>> twiddles; // of each stage
-    volk::vector<float> joining;               // the twiddles of each row's lanes
-    std::vector<std::uint32_t> row_of_bin, group_of_row;
+    size_t blocks, group, runs;                // a run is the blocks that share their groups
+    std::vector<volk::vector<float>> twiddles; // in rows, for each stage and then for a block
+    std::vector<std::uint32_t> block_of_bin, run_of_block;
 };
 
-constexpr size_t radix_for(size_t rows) { return rows % 5 == 0 ? 5 : rows & 0xAAAAAAAA ? 2 : 4; }
+constexpr size_t odd_factor(size_t size) { return size % 5 == 0 ? 5 : size % 3 == 0 ? 3 : 1; }
+
+constexpr size_t radix_for(size_t blocks)
+{
+    return odd_factor(blocks) > 1 ? odd_factor(blocks) : blocks <= 8 ? blocks : 4;
+}
 
 } // namespace gr::differentiator::kernel
 #endif
@@ -39,122 +45,148 @@ constexpr size_t radix_for(size_t rows) { return rows % 5 == 0 ? 5 : rows & 0xAA
 HWY_BEFORE_NAMESPACE();
 namespace gr::differentiator::kernel::HWY_NAMESPACE {
 
-// The compiler's own vectors, since the layout has eight lanes on every target.
-using floats = float __attribute__((vector_size(4 * row_lanes), aligned(4), may_alias));
+struct windowed_rows {
+    const row *samples, *window;
+    float sign; // -1 for the window's conjugate
 
-struct __attribute__((may_alias)) row {
-    floats re, im;
+    HWY_INLINE row operator[](size_t n) const
+    {
+        const auto& [a, b] = samples[n];
+        return row{even_lanes(a, b), odd_lanes(a, b)} * row{window[n].re, sign * window[n].im};
+    }
 };
 
-HWY_INLINE row operator+(const row& a, const row& b) { return {a.re + b.re, a.im + b.im}; }
-HWY_INLINE row operator-(const row& a, const row& b) { return {a.re - b.re, a.im - b.im}; }
-HWY_INLINE row operator*(const row& a, float b) { return {a.re * b, a.im * b}; }
-HWY_INLINE row operator*(const row& a, const row& b)
-{
-    return {a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
-}
-HWY_INLINE row operator*(const row& a, const std::complex<float>& b)
-{
-    return {a.re * b.real() - a.im * b.imag(), a.re * b.imag() + a.im * b.real()};
-}
-HWY_INLINE row minus_j_times(const row& a, const row& b) { return {a.re + b.im, a.im - b.re}; }
-HWY_INLINE row plus_j_times(const row& a, const row& b) { return {a.re - b.im, a.im + b.re}; }
+// For each place q in a run's blocks: the sum of the powers, and the highest.
+struct __attribute__((may_alias)) totals {
+    floats sums[row_lanes], highest[row_lanes];
+};
 
-// Rows x[0], x[step] and so on become their transform.
-template <size_t radix>
-HWY_INLINE void butterfly(const row* x, size_t step, row* y)
+struct job {
+    const power_transform::plan& plan;
+    row* work;
+    totals* runs;
+};
+
+HWY_INLINE const row* as_rows(const float* values) { return reinterpret_cast<const row*>(values); }
+
+HWY_INLINE floats larger(const floats& a, const floats& b) { return a > b ? a : b; }
+HWY_INLINE floats evens(const floats* two)
 {
-    if constexpr (radix == 2) {
-        y[0] = x[0] + x[step], y[1] = x[0] - x[step];
-    } else if constexpr (radix == 4) {
-        const row a = x[0] + x[2 * step], b = x[0] - x[2 * step];
-        const row c = x[step] + x[3 * step], d = x[step] - x[3 * step];
-        y[0] = a + c, y[1] = minus_j_times(b, d), y[2] = a - c, y[3] = plus_j_times(b, d);
-    } else {
-        constexpr float cos1 = 0.30901699f, cos2 = -0.80901699f, sin1 = 0.95105652f,
-                        sin2 = 0.58778525f;
-        const row a = x[step] + x[4 * step], b = x[step] - x[4 * step];
-        const row c = x[2 * step] + x[3 * step], d = x[2 * step] - x[3 * step];
-        const row even1 = x[0] + a * cos1 + c * cos2, odd1 = b * sin1 + d * sin2;
-        const row even2 = x[0] + a * cos2 + c * cos1, odd2 = b * sin2 - d * sin1;
-        y[0] = x[0] + a + c;
-        y[1] = minus_j_times(even1, odd1), y[4] = plus_j_times(even1, odd1);
-        y[2] = minus_j_times(even2, odd2), y[3] = plus_j_times(even2, odd2);
-    }
+    return pick<0, 2, 4, 6, 8, 10, 12, 14>(two[0], two[1]);
+}
+HWY_INLINE floats odds(const floats* two)
+{
+    return pick<1, 3, 5, 7, 9, 11, 13, 15>(two[0], two[1]);
 }
 
-template <size_t radix>
-HWY_INLINE void run_stage(row* x, size_t step, const std::complex<float>* twiddles)
+template <size_t radix, class Rows>
+HWY_INLINE void run_stage(Rows in, row* out, size_t step, const row* twiddles)
 {
-    for (size_t n = 0; n < step; ++n, ++x) {
-        row y[radix];
-        butterfly<radix>(x, step, y);
-        x[0] = y[0];
+    for (size_t n = 0; n < step; ++n) {
+        row x[radix];
+        for (size_t k = 0; k < radix; ++k)
+            x[k] = in[n + k * step];
+        butterfly(x);
+        out[n] = x[0];
         for (size_t k = 1; k < radix; ++k)
-            x[k * step] = y[k] * *twiddles++;
+            out[n + k * step] = x[k] * *twiddles++;
     }
 }
 
-// Depth first, so that each part stays in the cache. It leaves out the last stage, of four rows.
-void transform_rows(row* x, size_t count, const std::vector<std::complex<float>>* twiddles)
+// Leaves the powers in the block's real parts.
+HWY_INLINE void finish_block(row* block, const row* twiddles, totals& run)
 {
-    const size_t radix = radix_for(count), step = count / radix;
-    if (radix == 5)
-        run_stage<5>(x, step, twiddles->data());
-    else if (radix == 2)
-        run_stage<2>(x, step, twiddles->data());
-    else
-        run_stage<4>(x, step, twiddles->data());
-    for (size_t k = 0; step > 4 && k < radix; ++k)
-        transform_rows(x + k * step, step, twiddles + 1);
-}
-
-// One stage of a transform across the lanes, before its twiddles.
-template <int apart>
-HWY_INLINE floats sums_and_differences(const floats& v)
-{
-    constexpr auto sign = [](int lane) { return lane & apart ? -1.0f : 1.0f; };
-    const floats signs{sign(0), sign(1), sign(2), sign(3), sign(4), sign(5), sign(6), sign(7)};
-    return v * signs + floats{v[apart],     v[1 ^ apart], v[2 ^ apart], v[3 ^ apart],
-                              v[4 ^ apart], v[5 ^ apart], v[6 ^ apart], v[7 ^ apart]};
-}
-
-// The lanes come out in bit-reversed order.
-HWY_INLINE floats powers_across_lanes(row x)
-{
-    constexpr float h = 0.70710678f;
-    constexpr row eighths{{1, 1, 1, 1, 1, h, 0, -h}, {0, 0, 0, 0, 0, -h, -1, -h}};
-    constexpr row quarters{{1, 1, 1, 0, 1, 1, 1, 0}, {0, 0, 0, -1, 0, 0, 0, -1}};
-    x = row{sums_and_differences<4>(x.re), sums_and_differences<4>(x.im)} * eighths;
-    x = row{sums_and_differences<2>(x.re), sums_and_differences<2>(x.im)} * quarters;
-    const floats re = sums_and_differences<1>(x.re), im = sums_and_differences<1>(x.im);
-    return re * re + im * im;
-}
-
-// `totals` gets a row for each group of rows: the lanes' sums, and their highest values.
-void transform_to_powers(const power_transform::plan& plan, const float* samples,
-                         const float* window, float* work, float* powers, float* totals)
-{
-    row *x = reinterpret_cast<row*>(work), *summary = reinterpret_cast<row*>(totals);
-    for (size_t n = 0; n < plan.rows; ++n) {
-        const auto& [a, b] = reinterpret_cast<const row*>(samples)[n];
-        const row split{{a[0], a[2], a[4], a[6], b[0], b[2], b[4], b[6]},
-                        {a[1], a[3], a[5], a[7], b[1], b[3], b[5], b[7]}};
-        x[n] = split * reinterpret_cast<const row*>(window)[n];
+    row x[row_lanes], y[row_lanes];
+    for (size_t k = 0; k < row_lanes; ++k)
+        x[k] = block[k];
+    butterfly(x);
+    for (size_t k = 1; k < row_lanes; ++k)
+        x[k] = x[k] * twiddles[k - 1];
+    transpose(x, &row::re), transpose(x, &row::im);
+    for (size_t k = 0; k < row_lanes; ++k)
+        y[sample_in_lane[k]] = x[k];
+    butterfly(y);
+    for (size_t k = 0; k < row_lanes; ++k) {
+        const floats power = block[k].re = y[k].re * y[k].re + y[k].im * y[k].im;
+        run.sums[k] += power;
+        run.highest[k] = larger(run.highest[k], power);
     }
-    transform_rows(x, plan.rows, plan.twiddles.data());
-    const row* joining = reinterpret_cast<const row*>(plan.joining.data());
-    const std::uint32_t* groups = plan.group_of_row.data();
-    for (size_t n = 0, rows = plan.rows; n < rows; n += 4) {
-        row y[4];
-        butterfly<4>(x + n, 1, y);
-        for (size_t k = 0; k < 4; ++k) {
-            const floats power = powers_across_lanes(y[k] * joining[n + k]);
-            reinterpret_cast<floats*>(powers)[n + k] = power;
-            auto& [sum, most] = summary[groups[n + k]];
-            sum += power, most = most > power ? most : power;
+}
+
+// Depth first, so that each part stays in the cache.
+template <class Rows>
+void transform_blocks(const job& job, Rows in, size_t first, size_t count, size_t stage)
+{
+    const size_t radix = radix_for(count), part = count / radix, step = part * row_lanes;
+    row* out = job.work + first * row_lanes;
+    const row* twiddles = as_rows(job.plan.twiddles[stage].data());
+    switch (radix) {
+    case 1:
+        run_stage<1>(in, out, step, twiddles);
+        break;
+    case 2:
+        run_stage<2>(in, out, step, twiddles);
+        break;
+    case 3:
+        run_stage<3>(in, out, step, twiddles);
+        break;
+    case 4:
+        run_stage<4>(in, out, step, twiddles);
+        break;
+    case 5:
+        run_stage<5>(in, out, step, twiddles);
+        break;
+    default:
+        run_stage<8>(in, out, step, twiddles);
+    }
+    for (size_t block = first; block < first + count; block += part, out += step) {
+        if (part > 1)
+            transform_blocks(job, out, block, part, stage + 1);
+        else
+            finish_block(out, as_rows(job.plan.twiddles.back().data()),
+                         job.runs[job.plan.run_of_block[block]]);
+    }
+}
+
+// Neighbouring places join in pairs, until each is a group.
+void join_places(totals& run, size_t groups)
+{
+    for (size_t places = block_size; places > groups; places /= 2) {
+        for (size_t k = 0; 2 * k * row_lanes < places; ++k) {
+            const floats *sums = run.sums + 2 * k, *highest = run.highest + 2 * k;
+            run.sums[k] = evens(sums) + odds(sums);
+            run.highest[k] = larger(evens(highest), odds(highest));
         }
     }
+}
+
+void transform_to_powers(const power_transform::plan& plan, const float* samples,
+                         const float* window, float sign, float* work, float* runs)
+{
+    const job whole{plan, reinterpret_cast<row*>(work), reinterpret_cast<totals*>(runs)};
+    std::fill_n(whole.runs, plan.runs, totals{});
+    transform_blocks(whole, windowed_rows{as_rows(samples), as_rows(window), sign}, 0, plan.blocks,
+                     0);
+    join_places(*whole.runs, plan.blocks * block_size / plan.group);
+}
+
+// `tone` is a block of the bin's oscillator, which turns by `turn` from one block to the next.
+std::complex<double> one_bin(size_t blocks, const float* samples, const float* window, float sign,
+                             const float* tone, std::complex<double> turn)
+{
+    const windowed_rows in{as_rows(samples), as_rows(window), sign};
+    row total{};
+    std::complex<double> phase = 1;
+    for (size_t block = 0; block < blocks; ++block, phase *= turn) {
+        row sum{};
+        for (size_t k = 0; k < row_lanes; ++k)
+            sum = sum + in[block * row_lanes + k] * as_rows(tone)[k];
+        total = plus_j_times(total + sum * phase.real(), sum * phase.imag());
+    }
+    std::complex<double> value = 0;
+    for (size_t lane = 0; lane < row_lanes; ++lane)
+        value += std::complex<double>(total.re[lane], total.im[lane]);
+    return value;
 }
 
 } // namespace gr::differentiator::kernel::HWY_NAMESPACE
@@ -164,20 +196,29 @@ HWY_AFTER_NAMESPACE();
 namespace gr::differentiator::kernel {
 
 HWY_EXPORT(transform_to_powers);
+HWY_EXPORT(one_bin);
 
 namespace {
 
-constexpr size_t reversed[row_lanes] = {0, 4, 2, 6, 1, 5, 3, 7};
-
-power_transform::sample twiddle(size_t turns, size_t of)
+std::complex<double> twiddle(size_t turns, size_t of)
 {
-    return power_transform::sample(std::polar(1.0, -2 * M_PI * turns / of));
+    return std::polar(1.0, -2 * M_PI * turns / of);
 }
 
-void set_lane(volk::vector<float>& rows, size_t index, power_transform::sample value)
+void set_sample(float* rows, size_t index, std::complex<double> value)
 {
-    float* first = &rows[index / row_lanes * 2 * row_lanes + index % row_lanes];
-    first[0] = value.real(), first[row_lanes] = value.imag();
+    float* real = rows + index / row_lanes * 2 * row_lanes + sample_in_lane[index % row_lanes];
+    real[0] = value.real(), real[row_lanes] = value.imag();
+}
+
+volk::vector<float> stage_twiddles(size_t size, size_t radix)
+{
+    volk::vector<float> rows(2 * size / radix * (radix - 1));
+    for (size_t n = 0; n < size / radix; ++n)
+        for (size_t k = 1; k < radix; ++k)
+            set_sample(&rows[(n / row_lanes * (radix - 1) + k - 1) * 2 * row_lanes], n % row_lanes,
+                       twiddle(n * k, size));
+    return rows;
 }
 
 std::shared_ptr<const power_transform::plan> plan_for(size_t size)
@@ -192,68 +233,82 @@ std::shared_ptr<const power_transform::plan> plan_for(size_t size)
 } // namespace
 
 power_transform::plan::plan(size_t size)
-    : rows(size / row_lanes),
-      rows_in_a_group(std::gcd(rows, group)),
-      joining(2 * size),
-      row_of_bin(rows),
-      group_of_row(rows)
+    : blocks(size / block_size),
+      group(size % 5 == 0   ? 80
+            : size % 3 == 0 ? 96
+                            : 64),
+      runs(std::max<size_t>(blocks / group, 1)),
+      block_of_bin(blocks),
+      run_of_block(blocks)
 {
-    for (size_t count = rows; count > 4; count /= radix_for(count)) {
-        auto& stage = twiddles.emplace_back();
-        for (size_t n = 0; n < count / radix_for(count); ++n)
-            for (size_t k = 1; k < radix_for(count); ++k)
-                stage.push_back(twiddle(n * k, count));
-    }
-    for (size_t bin = 0; bin < rows; ++bin) {
-        size_t row = 0;
-        for (size_t count = rows, digits = bin; count > 1;) {
+    for (size_t count = blocks; count > 1; count /= radix_for(count))
+        twiddles.push_back(stage_twiddles(count * block_size, radix_for(count)));
+    twiddles.push_back(stage_twiddles(block_size, row_lanes));
+    for (size_t bin = 0; bin < blocks; ++bin) {
+        size_t block = 0;
+        for (size_t count = blocks, digits = bin; count > 1;) {
             const size_t radix = radix_for(count);
-            row += digits % radix * (count /= radix), digits /= radix;
+            block += digits % radix * (count /= radix), digits /= radix;
         }
-        row_of_bin[bin] = row, group_of_row[row] = bin / rows_in_a_group;
-        for (size_t lane = 0; lane < row_lanes; ++lane)
-            set_lane(joining, row * row_lanes + lane, twiddle(bin * lane, size));
+        block_of_bin[bin] = block, run_of_block[block] = bin / group;
     }
+}
+
+size_t power_transform::size_from(size_t least)
+{
+    size_t best = SIZE_MAX;
+    for (size_t size : {block_size, 3 * block_size, 5 * block_size}) {
+        while (size < least)
+            size *= 2;
+        best = std::min(best, size);
+    }
+    return best;
 }
 
 power_transform::power_transform(const std::vector<sample>& window, size_t size)
     : d_plan(plan_for(size)), d_window(2 * size)
 {
     for (size_t n = 0; n < window.size(); ++n)
-        set_lane(d_window, n, window[n]);
+        set_sample(d_window.data(), n, window[n]);
 }
 
-void power_transform::run(const sample* samples, spectrum& out) const
+void power_transform::run(const sample* samples, bool conjugate, spectrum& out) const
 {
-    // Fresh memory would cost a long window as much as its transform does.
-    thread_local volk::vector<float> work, totals;
-    const size_t rows = d_plan->rows, each = d_plan->rows_in_a_group;
-    work.resize(std::max(work.size(), 2 * size()));
-    totals.assign(2 * size() / each, 0);
+    const size_t runs = d_plan->runs, groups = size() / d_plan->group;
     out.d_plan = d_plan.get();
-    out.d_powers.resize(std::max(out.d_powers.size(), size()));
+    // Fresh memory would cost a long window as much as its transform does.
+    out.d_work.resize(std::max(out.d_work.size(), 2 * size()));
+    out.d_totals.resize(std::max(out.d_totals.size(), 2 * block_size * runs));
     HWY_DYNAMIC_DISPATCH(transform_to_powers)
-    (*d_plan, reinterpret_cast<const float*>(samples), d_window.data(), work.data(),
-     out.d_powers.data(), totals.data());
+    (*d_plan, reinterpret_cast<const float*>(samples), d_window.data(), conjugate ? -1 : 1,
+     out.d_work.data(), out.d_totals.data());
 
-    out.sums.assign(size() / group, 0);
-    out.highest.assign(size() / group, 0);
-    const float* total = totals.data();
-    for (size_t first = 0; first < rows; first += each, total += 2 * row_lanes) {
-        for (size_t lane = 0; lane < row_lanes; ++lane) {
-            const size_t k = (first + rows * reversed[lane]) / group;
-            out.sums[k] += total[lane];
-            out.highest[k] = std::max(out.highest[k], total[row_lanes + lane]);
-        }
+    out.sums.resize(groups), out.highest.resize(groups);
+    for (size_t run = 0; run < runs; ++run) {
+        const float *sums = &out.d_totals[2 * block_size * run], *highest = sums + block_size;
+        for (size_t place = 0, k = run; k < groups; ++place, k += runs)
+            out.sums[k] = sums[place], out.highest[k] = highest[place];
     }
 }
 
-size_t power_transform::spectrum::size() const { return row_lanes * d_plan->rows; }
+float power_transform::power_at(const sample* samples, bool conjugate, size_t bin) const
+{
+    float tone[2 * block_size];
+    const std::complex<double> step = twiddle(bin, size());
+    std::complex<double> turn = 1;
+    for (size_t n = 0; n < block_size; ++n, turn *= step)
+        set_sample(tone, n, turn);
+    return std::norm(
+        HWY_DYNAMIC_DISPATCH(one_bin)(d_plan->blocks, reinterpret_cast<const float*>(samples),
+                                      d_window.data(), conjugate ? -1 : 1, tone, turn));
+}
+
+size_t power_transform::spectrum::size() const { return block_size * d_plan->blocks; }
 
 float power_transform::spectrum::operator[](size_t bin) const
 {
-    return d_powers[row_lanes * d_plan->row_of_bin[bin % d_plan->rows] +
-                    reversed[bin / d_plan->rows]];
+    const size_t block = d_plan->block_of_bin[bin % d_plan->blocks], place = bin / d_plan->blocks;
+    return d_work[2 * (block * block_size + place / row_lanes * row_lanes) + place % row_lanes];
 }
 
 } // namespace gr::differentiator::kernel

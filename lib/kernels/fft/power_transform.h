@@ -12,16 +12,13 @@ namespace gr::differentiator::kernel {
 
 // The power spectrum of samples times a fixed complex window, for a search for peaks.
 //
-// FFTW puts its bins in order, and without measured plans it is slow on long transforms. A search
-// needs no order, so this takes eight interleaved transforms side by side, joins them within each
-// vector, and leaves the bins where they fall. From 8,192 points up, that takes half of the time.
+// A search needs its bins in no order. So unlike FFTW, this leaves them where they fall, and
+// applies the window and takes the powers while the samples are in registers.
 class power_transform
 {
 public:
     using sample = std::complex<float>;
     struct plan;
-
-    static constexpr size_t group = 64; // bins
 
     class spectrum
     {
@@ -29,25 +26,32 @@ public:
         float operator[](size_t bin) const;
         size_t size() const;
 
+        // The bins in a group: 64, 80 or 96.
+        size_t group() const { return size() / sums.size(); }
+
         std::vector<float> sums, highest; // of each group of bins, in order
 
     private:
         friend class power_transform;
         const plan* d_plan = nullptr;
-        volk::vector<float> d_powers;
+        volk::vector<float> d_work, d_totals;
     };
 
-    // The size is 2^k or 5 * 2^k, and a whole number of groups. The window may be shorter.
+    // The least size from this one up. Each is 64, 192 or 320 times a power of two.
+    static size_t size_from(size_t least);
+
+    // The window may be shorter than the size.
     power_transform(const std::vector<sample>& window, size_t size);
 
     size_t size() const { return d_window.size() / 2; }
 
-    // It reads size() samples, which must be finite.
-    void run(const sample* samples, spectrum& out) const;
+    // These read size() samples, which must be finite. They can take the window's conjugate.
+    void run(const sample* samples, bool conjugate, spectrum& out) const;
+    float power_at(const sample* samples, bool conjugate, size_t bin) const;
 
 private:
     std::shared_ptr<const plan> d_plan;
-    volk::vector<float> d_window; // eight real parts, eight imaginary parts, and so on
+    volk::vector<float> d_window; // in rows of eight real parts, and then eight imaginary parts
 };
 
 } // namespace gr::differentiator::kernel

@@ -3,11 +3,7 @@
 
 #include "kernels/denormals.h"
 
-#include <volk/volk.h>
-#include <volk/volk_alloc.hh>
-
 #include <algorithm>
-#include <array>
 #include <cmath>
 
 namespace gr::differentiator::kernel {
@@ -16,7 +12,6 @@ namespace {
 using sample = chirp_scan::sample;
 using spectrum = power_transform::spectrum;
 
-constexpr size_t group = power_transform::group;
 constexpr size_t most_peaks = 6;
 
 // This share of a window fades in, and as much fades out. With hard edges, a strong signal would
@@ -61,16 +56,15 @@ profile profile_at(const spectrum& powers, size_t bin, size_t padding)
 }
 
 // The noise is measured near each peak, so that a strong signal hides only what is close to it.
-void find_peaks(const spectrum& powers, std::vector<peak>& peaks)
+void find_peaks(const spectrum& powers, float threshold, std::vector<peak>& peaks)
 {
     const std::vector<float>&sums = powers.sums, &highest = powers.highest;
-    const size_t size = powers.size(), groups = sums.size();
-    const float threshold = std::log(size) + peak_above;
+    const size_t group = powers.group(), groups = sums.size();
+    const float share = 1.0f / (3 * group - 1);
     peaks.clear();
     for (size_t k = 0; k < groups; ++k) {
         const size_t below = k > 0 ? k - 1 : groups - 1, above = k + 1 < groups ? k + 1 : 0;
-        const float around = sums[below] + sums[k] + sums[above];
-        const float noise = (around - highest[k]) / (3 * group - 1);
+        const float noise = (sums[below] + sums[k] + sums[above] - highest[k]) * share;
         if (highest[k] > threshold * noise &&
             highest[k] >= std::max(highest[below], highest[above])) {
             size_t bin = k * group;
@@ -83,18 +77,9 @@ void find_peaks(const spectrum& powers, std::vector<peak>& peaks)
     peaks.resize(std::min(peaks.size(), most_peaks));
 }
 
-// The transform's sizes are 2^k and 5 * 2^k. A window that is a fifth short of a period loses
-// little, since a symbol's edge seldom lets a whole one be used.
-size_t transform_size(double period)
-{
-    size_t size = group;
-    while (size < 0.8 * period) {
-        if (size >= 4 * group && size / 4 * 5 >= 0.8 * period)
-            return size / 4 * 5;
-        size *= 2;
-    }
-    return size;
-}
+// A window that is a fifth short of a period loses little, since a symbol's edge seldom lets a
+// whole one be used.
+size_t transform_size(double period) { return power_transform::size_from(std::ceil(0.8 * period)); }
 
 std::vector<sample> tapered_chirp(size_t length, double rate)
 {
@@ -107,68 +92,83 @@ std::vector<sample> tapered_chirp(size_t length, double rate)
     return chirp;
 }
 
-size_t place_in(size_t ring, std::int64_t position)
-{
-    const std::int64_t wrap = ring;
-    return (position % wrap + wrap) % wrap;
-}
-
 } // namespace
 
-chirp_scan::chirp_scan(double period, double rate)
+// What a thread works in. Fresh memory would cost a long window as much as its transform does.
+struct chirp_scan::room {
+    spectrum powers, other_powers;
+    std::vector<peak> peaks;
+    std::vector<sample> unwrapped;
+};
+
+struct chirp_scan::window {
+    const sample* ring;
+    std::int64_t ring_size, position;
+    size_t channel;
+    bool is_inverted;
+
+    window moved(double samples) const
+    {
+        return {ring, ring_size, position + std::llround(samples), channel, is_inverted};
+    }
+
+    const sample* samples(size_t count, room& room) const
+    {
+        const size_t start = (position + ring_size) % ring_size, before_end = ring_size - start;
+        if (before_end >= count)
+            return ring + start;
+        room.unwrapped.assign(ring + start, ring + ring_size);
+        room.unwrapped.insert(room.unwrapped.end(), ring, ring + (count - before_end));
+        return room.unwrapped.data();
+    }
+};
+
+chirp_scan::chirp_scan(double period, double rate, double hop)
     : d_period(period),
-      d_sweep(std::abs(rate) * period),
-      d_size(transform_size(period)),
-      d_dechirp(tapered_chirp(std::min(static_cast<size_t>(period), d_size), rate)),
-      d_transform(d_dechirp, d_size)
+      d_sweep(rate * period),
+      d_hop(hop),
+      d_length(std::min(static_cast<size_t>(period), transform_size(period))),
+      d_threshold(std::log(transform_size(period)) + peak_above),
+      d_transform(tapered_chirp(d_length, rate), transform_size(period))
 {
 }
 
 std::vector<chirp_hit> chirp_scan::run(const sample* rings, size_t channels, size_t ring,
-                                       const std::vector<std::int64_t>& positions) const
+                                       std::int64_t first, std::int64_t end) const
 {
     const flush_denormals scope;
-    thread_local volk::vector<sample> scratch;
-    thread_local spectrum powers, other_powers;
-    scratch.resize(std::max(scratch.size(), d_size));
-    std::vector<peak> peaks;
+    thread_local room own;
     std::vector<chirp_hit> hits;
-    for (size_t channel = 0; channel < channels; ++channel) {
-        const sample* samples = rings + channel * ring;
-        const auto transform = [&](std::int64_t position, spectrum& out) {
-            const size_t start = place_in(ring, position), before_end = ring - start;
-            if (before_end >= d_size)
-                return d_transform.run(samples + start, out);
-            std::copy_n(samples, d_size - before_end,
-                        std::copy_n(samples + start, before_end, scratch.data()));
-            d_transform.run(scratch.data(), out);
-        };
-        const auto shape = [&](const spectrum& bins, size_t bin) {
-            return profile_at(bins, bin, d_size / length());
-        };
-        for (const std::int64_t position : positions) {
-            transform(position, powers);
-            find_peaks(powers, peaks);
-            const size_t first = hits.size();
-            for (const peak& found : peaks) {
-                const double frequency = std::remainder(1.0 * found.bin / d_size, 1.0);
-                const auto is_twin = [&](const chirp_hit& hit) {
-                    return are_twins(hit.frequency, frequency);
-                };
-                const profile own = shape(powers, found.bin);
-                if (!own.is_tone() || std::any_of(hits.begin() + first, hits.end(), is_twin))
-                    continue;
-                const auto other =
-                    repeat_of(samples, ring, position, found.bin, found.noise, scratch.data());
-                if (!other)
-                    continue;
-                transform(*other, other_powers);
-                if ((own + shape(other_powers, found.bin)).is_tone())
-                    hits.push_back({position + std::int64_t(length() / 2), channel, frequency});
-            }
-        }
-    }
+    for (size_t channel = 0; channel < channels; ++channel)
+        for (std::int64_t k = first; k < end; ++k)
+            for (const bool is_inverted : {false, true})
+                search({rings + channel * ring, std::int64_t(ring), std::int64_t(k * d_hop),
+                        channel, is_inverted},
+                       own, hits);
     return hits;
+}
+
+void chirp_scan::search(const window& here, room& room, std::vector<chirp_hit>& hits) const
+{
+    const size_t size = d_transform.size(), padding = size / d_length, first = hits.size();
+    d_transform.run(here.samples(size, room), here.is_inverted, room.powers);
+    find_peaks(room.powers, d_threshold, room.peaks);
+    for (const peak& found : room.peaks) {
+        const double frequency = std::remainder(1.0 * found.bin / size, 1.0);
+        const auto is_twin = [&](const chirp_hit& hit) {
+            return are_twins(hit.frequency, frequency);
+        };
+        const profile own = profile_at(room.powers, found.bin, padding);
+        if (!own.is_tone() || std::any_of(hits.begin() + first, hits.end(), is_twin))
+            continue;
+        const auto other = repeat_of(here, found.bin, found.noise, room);
+        if (!other)
+            continue;
+        d_transform.run(other->samples(size, room), here.is_inverted, room.other_powers);
+        if ((own + profile_at(room.other_powers, found.bin, padding)).is_tone())
+            hits.push_back({here.position + std::int64_t(d_length / 2), here.channel, frequency,
+                            here.is_inverted});
+    }
 }
 
 // A window holds the end of one chirp and the start of the next. Their tones are a sweep apart.
@@ -178,37 +178,13 @@ bool chirp_scan::are_twins(double one, double other) const
     return std::abs(apart - std::abs(std::remainder(d_sweep, 1.0))) * length() < 4;
 }
 
-void chirp_scan::dechirp(const sample* samples, size_t ring, std::int64_t position,
-                         sample* out) const
+auto chirp_scan::repeat_of(const window& here, size_t bin, float noise, room& room) const
+    -> std::optional<window>
 {
-    const size_t start = place_in(ring, position), before_end = std::min(length(), ring - start);
-    volk_32fc_x2_multiply_32fc(out, samples + start, d_dechirp.data(), before_end);
-    if (before_end < length())
-        volk_32fc_x2_multiply_32fc(out + before_end, samples, &d_dechirp[before_end],
-                                   length() - before_end);
-}
-
-std::optional<std::int64_t> chirp_scan::repeat_of(const sample* samples, size_t ring,
-                                                  std::int64_t position, size_t bin, float noise,
-                                                  sample* scratch) const
-{
-    // One bin of a transform: a short oscillator, turned to where each stretch starts.
-    std::array<sample, group> tone;
-    const std::complex<double> step = std::polar(1.0, -2 * M_PI * bin / d_size);
-    std::complex<double> stride = 1;
-    for (sample& value : tone)
-        value = stride, stride *= step;
-    const auto away = [&](int periods) { return position + std::llround(periods * d_period); };
+    const auto away = [&](int periods) { return here.moved(periods * d_period); };
     const auto level = [&](int periods) {
-        dechirp(samples, ring, away(periods), scratch);
-        std::complex<double> sum = 0, turn = 1;
-        for (size_t done = 0; done < length(); done += group, turn *= stride) {
-            sample part;
-            volk_32fc_x2_dot_prod_32fc(&part, scratch + done, tone.data(),
-                                       std::min(group, length() - done));
-            sum += turn * std::complex<double>(part);
-        }
-        return std::norm(sum) / noise;
+        const sample* samples = away(periods).samples(d_transform.size(), room);
+        return d_transform.power_at(samples, here.is_inverted, bin) / noise;
     };
     const auto agree = [](double a, double b) { return b > each_above && a + b > both_above; };
     const double before = level(-1), after = level(1);

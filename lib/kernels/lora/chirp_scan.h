@@ -15,9 +15,10 @@ struct chirp_hit {
     std::int64_t position; // of the window's middle
     size_t channel;
     double frequency; // there, in cycles per sample
+    bool is_inverted; // whether the chirp falls
 };
 
-// Looks for repeated chirps of one rate, at any frequency.
+// Looks for repeated chirps of one rate, rising or falling, at any frequency.
 //
 // Dechirped, a window of a preamble holds a tone, and so do the windows a whole period either side.
 // So only a few windows need a transform, and only its peaks need a second look.
@@ -26,28 +27,31 @@ class chirp_scan
 public:
     using sample = std::complex<float>;
 
-    // The period is in samples and the rate in cycles per sample, each sample.
-    chirp_scan(double period, double rate);
+    // The period is in samples and the rate in cycles per sample, each sample. Window k starts at
+    // sample k * hop.
+    chirp_scan(double period, double rate, double hop);
 
     // Of a window: a period, or a little less.
-    size_t length() const { return d_dechirp.size(); }
+    size_t length() const { return d_length; }
 
-    // Each channel is a ring of `ring` samples. It must hold two periods either side of each
-    // window.
+    // Tries the windows from `first` to before `end`. Each channel is a ring of `ring` samples,
+    // which must hold two periods either side of those.
     std::vector<chirp_hit> run(const sample* rings, size_t channels, size_t ring,
-                               const std::vector<std::int64_t>& positions) const;
+                               std::int64_t first, std::int64_t end) const;
 
 private:
-    void dechirp(const sample* samples, size_t ring, std::int64_t position, sample* out) const;
+    struct window;
+    struct room;
+
+    void search(const window& here, room& room, std::vector<chirp_hit>& hits) const;
     bool are_twins(double one, double other) const;
 
-    // If two more windows have the tone at this bin, where the better of the nearest starts.
-    std::optional<std::int64_t> repeat_of(const sample* samples, size_t ring, std::int64_t position,
-                                          size_t bin, float noise, sample* scratch) const;
+    // If two more windows have the tone at this bin, the better of the nearest.
+    std::optional<window> repeat_of(const window& here, size_t bin, float noise, room& room) const;
 
-    double d_period, d_sweep;
-    size_t d_size;
-    std::vector<sample> d_dechirp;
+    double d_period, d_sweep, d_hop;
+    size_t d_length;
+    float d_threshold;
     power_transform d_transform;
 };
 

@@ -2,12 +2,14 @@
 // Transforms of arrays in memory. NumPy's and SciPy's are too slow to call on short rows.
 #include "arrays.h"
 
+#include "kernels/fft/channeliser.h"
 #include "kernels/fft/fft_rows.h"
 #include "kernels/fft/power_spectra.h"
 
 namespace gr::differentiator {
 namespace {
 
+using kernel::channeliser;
 using samples = array<std::complex<float>>;
 
 template <bool Inverse>
@@ -36,6 +38,24 @@ py::buffer power_spectra(const py::object& values, size_t size, const py::object
     return out.object;
 }
 
+channeliser make_channeliser(size_t decimation, const std::vector<float>& gains,
+                             const std::vector<std::int64_t>& centres, size_t kept)
+{
+    if (decimation == 0 || kept == 0 || kept > gains.size() || gains.size() % 2)
+        throw py::value_error("give a decimation, an even number of gains, and no more to keep");
+    return {decimation, gains, centres, kept};
+}
+
+size_t fill_rings(channeliser& kernel, const py::object& values, const py::object& out,
+                  size_t position)
+{
+    const samples in = samples::from(values), rings = samples::rows_from(out, kernel.kept());
+    if (!rings.object.is(out) || rings.height() != kernel.channels())
+        throw py::value_error("give contiguous complex64 rings, with a row for each channel");
+    const py::gil_scoped_release unlocked;
+    return kernel.run(in.data(), in.size(), rings.data(), rings.width(), position);
+}
+
 } // namespace
 
 void bind_fft_kernels(py::module_& module)
@@ -44,6 +64,9 @@ void bind_fft_kernels(py::module_& module)
     module.def("ifft_rows", fft_rows<true>, "Not divided by the length.");
     module.def("power_spectra", power_spectra, py::arg("rows"), py::arg("size"),
                py::arg("weights") = py::none());
+    py::class_<channeliser>(module, "channeliser")
+        .def(py::init(&make_channeliser))
+        .def("__call__", fill_rings);
 }
 
 } // namespace gr::differentiator

@@ -121,23 +121,23 @@ py::buffer without_chirps(chirp_canceller& canceller, const py::object& values,
     return out.object;
 }
 
-// A kernel, its rings of samples, and where its windows start.
-using scan_job = std::tuple<const chirp_scan*, py::object, std::vector<std::int64_t>>;
+// A kernel, its rings of samples, its first window, and the one after its last.
+using scan_job = std::tuple<const chirp_scan*, py::object, size_t, size_t>;
 
 // Many in one call: each return to Python waits for whichever thread is running there.
 std::vector<std::vector<chirp_hit>> run_scans(const std::vector<scan_job>& jobs)
 {
     std::vector<samples> inputs;
-    for (const auto& [kernel, values, positions] : jobs) {
+    for (const auto& [kernel, values, first, end] : jobs) {
         if (!kernel)
             throw py::value_error("give a kernel for each job");
         inputs.push_back(samples::rows_from(values, 5 * kernel->length()));
     }
     std::vector<std::vector<chirp_hit>> hits;
     const py::gil_scoped_release unlocked;
-    for (const auto& [kernel, values, positions] : jobs) {
+    for (const auto& [kernel, values, first, end] : jobs) {
         const samples& rings = inputs[hits.size()];
-        hits.push_back(kernel->run(rings.data(), rings.height(), rings.width(), positions));
+        hits.push_back(kernel->run(rings.data(), rings.height(), rings.width(), first, end));
     }
     return hits;
 }
@@ -176,12 +176,14 @@ void bind_lora_kernels(py::module_& module)
     py::class_<chirp_hit>(module, "chirp_hit")
         .def_readonly("position", &chirp_hit::position)
         .def_readonly("channel", &chirp_hit::channel)
-        .def_readonly("frequency", &chirp_hit::frequency);
-    py::class_<chirp_scan>(module, "chirp_scan").def(py::init([](double period, double rate) {
-        if (!(period >= 16 && period < 1e9))
-            throw py::value_error("give a period from 16 to 1e9 samples");
-        return chirp_scan(period, rate);
-    }));
+        .def_readonly("frequency", &chirp_hit::frequency)
+        .def_readonly("is_inverted", &chirp_hit::is_inverted);
+    py::class_<chirp_scan>(module, "chirp_scan")
+        .def(py::init([](double period, double rate, double hop) {
+            if (!(period >= 16 && period < 1e9 && hop > 0))
+                throw py::value_error("give a period from 16 to 1e9 samples, and a positive hop");
+            return chirp_scan(period, rate, hop);
+        }));
     module.def("run_scans", run_scans);
 
     py::class_<chirp_fit>(module, "chirp_fit")

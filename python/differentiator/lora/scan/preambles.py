@@ -2,9 +2,9 @@
 """Watches sub-bands for the preambles of one kind of link."""
 
 import math
+from collections import defaultdict
+from dataclasses import replace
 from typing import NamedTuple
-
-import numpy as np
 
 from ..._native import chirp_scan, run_scans
 from ..frame.settings import Settings
@@ -28,7 +28,7 @@ class Hit(NamedTuple):
 
 
 class PreambleDetector:
-    """Finds the preambles of one bandwidth, spreading factor and IQ sense.
+    """What the preambles of one bandwidth, spreading factor and IQ sense look like in sub-bands.
 
     Attributes:
         period: Of a symbol, in samples of a sub-band.
@@ -40,28 +40,38 @@ class PreambleDetector:
         self.period = settings.symbol_seconds * bands.rate
         sense = -1 if settings.invert_iq else 1
         self.chirp_rate = sense * settings.bandwidth / bands.rate / self.period
-        self.kernel = chirp_scan(self.period, self.chirp_rate)
-        is_common = settings.bandwidth in _COMMON_BANDWIDTHS
-        self._hop, self._windows = (_COMMON_HOP if is_common else _RARE_HOP) * self.period, 0
 
     def hertz(self, hit: Hit) -> float:
         """From the input's centre."""
         return float(self.bands.centres[hit.band] + hit.frequency * self.bands.rate)
 
-    def next_windows(self) -> list[int]:
-        """Gives the start of each window that has come since the last call."""
-        last = self.bands.end - (CONTEXT + 0.5) * self.period
-        windows = range(self._windows, math.ceil(last / self._hop))
-        self._windows += len(windows)
-        return (np.array(windows) * self._hop).astype(int).tolist()
+
+class DetectorPair:
+    """Runs the detectors for a link's two IQ senses, which read the same windows."""
+
+    def __init__(self, settings: Settings, bands: Bands) -> None:
+        self.bands = bands
+        self.senses = [
+            PreambleDetector(replace(settings, invert_iq=each), bands) for each in (False, True)
+        ]
+        period, is_common = self.senses[0].period, settings.bandwidth in _COMMON_BANDWIDTHS
+        self._hop = (_COMMON_HOP if is_common else _RARE_HOP) * period
+        self._lookahead, self._tried = (CONTEXT + 0.5) * period, 0
+        self.kernel = chirp_scan(period, self.senses[0].chirp_rate, self._hop)
+
+    def take_windows(self) -> range:
+        """Numbers the windows that have come since the last call."""
+        windows = range(self._tried, math.ceil((self.bands.end - self._lookahead) / self._hop))
+        self._tried += len(windows)
+        return windows
 
 
-def detect(detectors: list[PreambleDetector]) -> dict[PreambleDetector, list[Hit]]:
-    """Finds each one's new hits. It leaves Python to the other threads nearly all of the time."""
-    due = {each: starts for each in detectors if (starts := each.next_windows())}
-    found = run_scans([(each.kernel, each.bands.rings, starts) for each, starts in due.items()])
-    return {
-        each: [Hit(hit.channel, hit.position, hit.frequency) for hit in hits]
-        for each, hits in zip(due, found, strict=True)
-        if hits
-    }
+def detect(windows: dict[DetectorPair, range]) -> dict[PreambleDetector, list[Hit]]:
+    """Finds the hits in these windows. Python is free for other threads nearly all of the time."""
+    due = [(pair, each) for pair, each in windows.items() if each]
+    jobs = [(pair.kernel, pair.bands.rings, each.start, each.stop) for pair, each in due]
+    hits = defaultdict(list)
+    for (pair, _), found in zip(due, run_scans(jobs), strict=True):
+        for hit in found:
+            hits[pair.senses[hit.is_inverted]].append(Hit(hit.channel, hit.position, hit.frequency))
+    return hits

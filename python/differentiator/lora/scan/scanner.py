@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ...chain.limits import check_samp_rate
-from ...chain.timing import NOTHING
 from ...common.arrays import Samples
 from ...common.messages import refusal
 from ..frame.received import Frame
@@ -22,7 +21,7 @@ from .bands import Bands, decimation_for
 from .channel_receiver import SYMBOLS_BEFORE_HIT, ChannelReceiver
 from .channels import Channel, ChannelFinder
 from .ordering import FrameQueue
-from .preambles import CONTEXT, Hit, PreambleDetector, detect
+from .preambles import CONTEXT, DetectorPair, Hit, PreambleDetector, detect
 from .spurs import remove_spurs
 
 # Bandwidths share sub-bands with the next of these up.
@@ -59,18 +58,19 @@ class Scanner:
     def __init__(self, samp_rate: float) -> None:
         self._samp_rate = check_scan_rate(samp_rate)
         self._step = min(math.ceil(_STEP_SECONDS * samp_rate), _LONGEST_STEP)
+        self._samples = np.empty(self._step, np.complex64)
         self._pool = ThreadPoolExecutor(_MOST_THREADS)
         self.reset()
 
     def reset(self) -> None:
         """Starts a new stream."""
-        detectors = list(_detectors(self._samp_rate, self._step))
-        self._per_thread = _share_out(detectors)
-        self._bands = list(dict.fromkeys(detector.bands for detector in detectors))
+        pairs = list(_detector_pairs(self._samp_rate, self._step))
+        threads = min(os.cpu_count() or 1, _MOST_THREADS)
+        self._per_thread = [pairs[k::threads] for k in range(threads)]
+        self._bands = list(dict.fromkeys(pair.bands for pair in pairs))
         self._hits: dict[PreambleDetector, list[Hit]] = {}
         self._find_channels = ChannelFinder()
         self._receivers: list[ChannelReceiver] = []
-        self._pieces: list[Samples] = []
         self._gathered = self._position = 0
         self._queue = FrameQueue(self._samp_rate)
         self.sightings: Counter[UndecodedFrame] = Counter()
@@ -81,7 +81,7 @@ class Scanner:
         frames = []
         while len(samples):
             piece, samples = np.split(samples, [self._step - self._gathered])
-            self._pieces.append(np.array(piece, np.complex64))
+            self._samples[self._gathered :][: len(piece)] = piece
             self._gathered += len(piece)
             self._position += len(piece)
             if self._gathered == self._step:
@@ -112,21 +112,27 @@ class Scanner:
         return [each for each in frames if not isinstance(each, HeaderlessFrame)]
 
     def _take_gathered(self) -> Samples:
-        samples, self._pieces, self._gathered = np.concatenate([*self._pieces, NOTHING]), [], 0
+        samples, self._gathered = self._samples[: self._gathered], 0
         return samples
 
     def _advance(self, samples: Samples) -> None:
         """Receives the step before last while other threads search the last, and stores this."""
-        detecting = self._pool.map(detect, self._per_thread)
+        windows = [{pair: pair.take_windows() for pair in pairs} for pairs in self._per_thread]
+        detecting = self._pool.map(detect, windows)
         with np.errstate(all="ignore"):
             self._receive()
-            if not np.abs(samples.view(np.float32)).max(initial=0) < _LARGEST_SAMPLE:
+            parts = samples.view(np.float32)
+            if (
+                not -_LARGEST_SAMPLE
+                < parts.min(initial=0)
+                <= parts.max(initial=0)
+                < _LARGEST_SAMPLE
+            ):
                 samples[~(np.abs(samples) < _LARGEST_SAMPLE)] = 0
             remove_spurs(samples)
-            pieces = [(bands, rows) for bands in self._bands for rows in bands.split(samples)]
+        for bands in self._bands:
+            bands.append(samples)  # over samples that are older than any window
         self._hits = {detector: hits for found in detecting for detector, hits in found.items()}
-        for bands, rows in pieces:
-            bands.store(rows)
 
     def _receive(self) -> None:
         found = [
@@ -161,17 +167,7 @@ def check_scan_rate(samp_rate: float) -> float:
     return float(samp_rate)
 
 
-def _share_out(detectors: list[PreambleDetector]) -> list[list[PreambleDetector]]:
-    """Makes a list for each thread. Neighbours read the same windows, in the two IQ senses."""
-    per_thread: list[list[PreambleDetector]] = [
-        [] for _ in range(min(os.cpu_count() or 1, _MOST_THREADS))
-    ]
-    for index, detector in enumerate(detectors):
-        per_thread[index // 2 % len(per_thread)].append(detector)
-    return per_thread
-
-
-def _detectors(samp_rate: float, step: int) -> Iterator[PreambleDetector]:
+def _detector_pairs(samp_rate: float, step: int) -> Iterator[DetectorPair]:
     groups = defaultdict(list)
     for bandwidth in BANDWIDTHS:
         if bandwidth <= samp_rate * 1.0001:
@@ -181,8 +177,8 @@ def _detectors(samp_rate: float, step: int) -> Iterator[PreambleDetector]:
         longest = 2 ** SPREADING_FACTORS[-1] / min(group)
         seconds = min((SYMBOLS_BEFORE_HIT + 2 * CONTEXT + 1) * longest, _MOST_SECONDS_KEPT)
         bands = Bands(samp_rate, decimation, seconds + (_STEPS_BEHIND + 2) * step / samp_rate)
-        for bandwidth, sf, invert_iq in product(group, SPREADING_FACTORS, (False, True)):
-            settings = Settings(sf, bandwidth, sync_word="any", invert_iq=invert_iq)
+        for bandwidth, sf in product(group, SPREADING_FACTORS):
+            settings = Settings(sf, bandwidth, sync_word="any")
             needed = (2 * CONTEXT + 2) * settings.symbol_seconds * bands.rate
             if needed + _STEPS_BEHIND * step / bands.decimation < bands.length:
-                yield PreambleDetector(settings, bands)
+                yield DetectorPair(settings, bands)

@@ -3,15 +3,18 @@
 
 import numpy as np
 
-from ..._native import fft_rows
+from ..._native import fft_rows, power_spectra
 from ...chain.filters import shifter
-from ...common.arrays import Samples
+from ...common.arrays import Floats, Integers, Samples
 from ..receive.tones import MOST_TONES, exact_bins
 
 # A narrow link's chirps are strong in a wide band too, but a tone alone is this far above the bins
 # that are this near to it.
 _LEAST_LEAD = 40.0
 _NEIGHBOURS = np.r_[-12:-3, 4:13]
+
+# A first look takes this share of the samples, where a tone has that share of its lead, or nearly.
+_FIRST_SHARE, _FIRST_LEAD = 1 / 4, _LEAST_LEAD / 5
 
 _FEWEST_SAMPLES = 256
 _PARTS = 8  # each has an amplitude of its own, in case the tone drifts
@@ -22,16 +25,23 @@ def remove_spurs(samples: Samples) -> None:
     if len(samples) < _FEWEST_SAMPLES:
         return
     samples -= samples.mean()  # the usual one, at far less cost
+    first = samples[None, : int(_FIRST_SHARE * len(samples))]
+    if len(_tones(power_spectra(first, first.size)[0], _FIRST_LEAD)) == 0:
+        return
     spectra = fft_rows(samples[None])
-    sizes = np.abs(spectra[0])
-    peaks = np.flatnonzero(sizes > _LEAST_LEAD**0.5 * np.median(sizes[::16]))
-    around = sizes.take(peaks[:, None] + _NEIGHBOURS, mode="wrap").max(axis=1)
-    beside = sizes.take(peaks[:, None] + [-1, 1], mode="wrap").max(axis=1)
-    peaks = peaks[sizes[peaks] > np.maximum(_LEAST_LEAD**0.5 * around, beside)]
-    for peak in peaks[np.argsort(-sizes[peaks])][:MOST_TONES]:
+    for peak in _tones(spectra[0].real ** 2 + spectra[0].imag ** 2, _LEAST_LEAD):
         (exact,) = exact_bins(spectra, np.array([peak]))
         tone = shifter(len(samples), -exact)(np.ones(len(samples), np.complex64))
         for part, shape in zip(
             *(np.array_split(each, _PARTS) for each in (samples, tone)), strict=True
         ):
             part -= shape * np.mean(part * np.conj(shape))
+
+
+def _tones(powers: Floats, lead: float) -> Integers:
+    """The bins of the strongest few."""
+    peaks = np.flatnonzero(powers > lead * np.median(powers[::16]))
+    for aside in _NEIGHBOURS:
+        peaks = peaks[powers[peaks] > lead * powers.take(peaks + aside, mode="wrap")]
+    peaks = peaks[powers[peaks] > powers.take(peaks[:, None] + [-1, 1], mode="wrap").max(axis=1)]
+    return peaks[np.argsort(-powers[peaks])][:MOST_TONES]

@@ -30,6 +30,7 @@ struct power_transform::plan {
     size_t blocks, group, runs;                // a run is the blocks that share their groups
     std::vector<volk::vector<float>> twiddles; // in rows, for each stage and then for a block
     std::vector<std::uint32_t> block_of_bin, run_of_block;
+    std::vector<char> starts_run; // for each block
 };
 
 constexpr size_t odd_factor(size_t size) { return size % 5 == 0 ? 5 : size % 3 == 0 ? 3 : 1; }
@@ -94,7 +95,7 @@ HWY_INLINE void run_stage(Rows in, row* out, size_t step, const row* twiddles)
 }
 
 // Leaves the powers in the block's real parts.
-HWY_INLINE void finish_block(row* block, const row* twiddles, totals& run)
+HWY_INLINE void finish_block(row* block, const row* twiddles, totals& run, bool is_first)
 {
     row x[row_lanes], y[row_lanes];
     for (size_t k = 0; k < row_lanes; ++k)
@@ -108,8 +109,8 @@ HWY_INLINE void finish_block(row* block, const row* twiddles, totals& run)
     butterfly(y);
     for (size_t k = 0; k < row_lanes; ++k) {
         const floats power = block[k].re = y[k].re * y[k].re + y[k].im * y[k].im;
-        run.sums[k] += power;
-        run.highest[k] = larger(run.highest[k], power);
+        run.sums[k] = is_first ? power : run.sums[k] + power;
+        run.highest[k] = is_first ? power : larger(run.highest[k], power);
     }
 }
 
@@ -144,7 +145,7 @@ void transform_blocks(const job& job, Rows in, size_t first, size_t count, size_
             transform_blocks(job, out, block, part, stage + 1);
         else
             finish_block(out, as_rows(job.plan.twiddles.back().data()),
-                         job.runs[job.plan.run_of_block[block]]);
+                         job.runs[job.plan.run_of_block[block]], job.plan.starts_run[block]);
     }
 }
 
@@ -164,7 +165,6 @@ void transform_to_powers(const power_transform::plan& plan, const float* samples
                          const float* window, float sign, float* work, float* runs)
 {
     const job whole{plan, reinterpret_cast<row*>(work), reinterpret_cast<totals*>(runs)};
-    std::fill_n(whole.runs, plan.runs, totals{});
     transform_blocks(whole, windowed_rows{as_rows(samples), as_rows(window), sign}, 0, plan.blocks,
                      0);
     join_places(*whole.runs, plan.blocks * block_size / plan.group);
@@ -239,7 +239,8 @@ power_transform::plan::plan(size_t size)
                             : 64),
       runs(std::max<size_t>(blocks / group, 1)),
       block_of_bin(blocks),
-      run_of_block(blocks)
+      run_of_block(blocks),
+      starts_run(blocks)
 {
     for (size_t count = blocks; count > 1; count /= radix_for(count))
         twiddles.push_back(stage_twiddles(count * block_size, radix_for(count)));
@@ -251,6 +252,7 @@ power_transform::plan::plan(size_t size)
             block += digits % radix * (count /= radix), digits /= radix;
         }
         block_of_bin[bin] = block, run_of_block[block] = bin / group;
+        starts_run[block] = bin % group == 0;
     }
 }
 

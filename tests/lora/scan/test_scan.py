@@ -121,7 +121,7 @@ def test_a_strong_frame_gives_other_detectors_few_hits(monkeypatch):
     """Each hit is studied at length, so many would make a busy band slow to scan."""
     hits = []
     monkeypatch.setattr(
-        scanning.ChannelFinder, "__call__", lambda _, detector, found: hits.extend(found) or []
+        scanning.ChannelFinder, "_channel_of", lambda _, detector, hit: hits.append(hit)
     )
     scan(channel(sent(bytes(range(20)), 1e6, 10, 125e3, 2e5), 8, 30), 1e6)
     assert 0 < len(hits) < 50

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Runs a link for each spreading factor over one stream, in bounded memory."""
 
-import math
 from collections import Counter, deque
 from collections.abc import Iterable
 from dataclasses import replace
@@ -44,7 +43,6 @@ class Receiver:
 
     Attributes:
         sightings: Counts the preambles that gave no frame.
-        busy_until: Where the last frame that it has read ends.
     """
 
     def __init__(
@@ -83,7 +81,7 @@ class Receiver:
             for each in (self.settings, *self._others)
         ]
         self._given: deque[Frame] = deque(maxlen=_FRAMES_REMEMBERED)
-        self._has_changed, self.busy_until = False, -math.inf
+        self._has_changed = False
 
     @property
     def earliest(self) -> float:
@@ -143,7 +141,7 @@ class Receiver:
 
     def _changed(self, source: Link, cause: Candidate, removal: Removal) -> None:
         """Has each link listen again where a frame has been taken out, if that could help it."""
-        self._has_changed, self.busy_until = True, max(self.busy_until, cause.end)
+        self._has_changed = True
         is_loud = cause.lock is not None and cause.lock.snr > _HIDES_ABOVE
         for link in self._links:
             link.mark_stale(cause, removal)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ..frame.received import Frame
 from ..frame.settings import SPREADING_FACTORS
+from ..frame.undecoded import HeaderlessFrame
 from ..receive.receiver import Receiver
 from ..tuning import channel_tuner
 from .preambles import Hit, PreambleDetector
@@ -28,13 +29,14 @@ class ChannelReceiver:
         self._receiver = Receiver(detector.settings, "dechirp", other_sfs=others, for_a_scan=True)
         self.undecoded = self._receiver.sightings
         self._start = self._next = hit.position - round(SYMBOLS_BEFORE_HIT * detector.period)
-        self._scale, self._last_hit = self._bands.rate / self._tuner.rate, hit.position
+        self._scale = self._bands.rate / self._tuner.rate
+        self._stays_until = (hit.position - self._start) / self._scale  # in the receiver's samples
 
     def takes(self, detector: PreambleDetector, hit: Hit, centre: float) -> bool:
         """Whether the hit is on its channel. If so, it stays for that."""
         is_near = abs(centre - self.centre) < _SAME_CHANNEL * detector.settings.bandwidth
         if detector is self._detector and is_near:
-            self._last_hit = max(self._last_hit, hit.position)
+            self._stays_until = max(self._stays_until, (hit.position - self._start) / self._scale)
             return True
         return False
 
@@ -45,10 +47,7 @@ class ChannelReceiver:
 
     @property
     def is_done(self) -> bool:
-        receiver = self._receiver
-        return receiver.earliest > max(
-            (self._last_hit - self._start) / self._scale, receiver.busy_until
-        )
+        return self._receiver.earliest > self._stays_until
 
     def advance(self) -> list[Frame]:
         """Up to the newest sample, or until there is nothing more to wait for."""
@@ -57,8 +56,17 @@ class ChannelReceiver:
         while self._next < self._bands.end and not self.is_done:
             end = min(self._next + step, self._bands.end)
             samples, self._next = self._bands.between(self._band, self._next, end), end
-            frames += self._receiver.push(self._tuner(samples))
-        return list(map(self._placed, frames))
+            for frame in self._receiver.push(self._tuner(samples)):
+                self._stay_for(frame)
+                frames.append(self._placed(frame))
+        return frames
+
+    def _stay_for(self, frame: Frame) -> None:
+        """Another may lie under it. One that is later and off centre has a receiver of its own."""
+        is_centred = abs(frame.carrier_offset) < _SAME_CHANNEL * frame.bandwidth
+        is_own = is_centred or frame.first_sample < self._stays_until
+        if is_own and not isinstance(frame, HeaderlessFrame):
+            self._stays_until = max(self._stays_until, frame.last_sample)
 
     def _placed(self, frame: Frame) -> Frame:
         offset = float(round(self.centre + frame.carrier_offset))

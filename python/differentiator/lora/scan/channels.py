@@ -11,9 +11,10 @@ import numpy as np
 from scipy import fft
 
 from ... import design
-from ..._native import discriminating_filter
+from ..._native import discriminating_filter, fft_rows
 from ...chain.filters import Filter
 from ...common.arrays import Floats, phasors
+from ..demodulate.buffer import windows
 from ..frame.chirps import SHORTEST_PREAMBLE
 from ..frame.settings import OVERSAMPLING
 from ..tuning import channel_tuner
@@ -31,10 +32,15 @@ _LEAST_SCORE, _MOST_STRAY_SCORE = 7.0, 25.0
 # rate, but leaves one empty. An echo only weakens one.
 _LEAST_QUARTER = 0.06
 
+# Of the mean power in three chirps in a row. The down-chirps stop after 2.25, and a link of twice
+# the bandwidth can have the same rate, but repeats only every other time.
+_LEAST_REPEAT = 0.15
+
 # A strong signal's chirp rate counts if the middle 30% of its values lie this close together. It
 # must then be this near the detector's: another spreading factor is off by a factor of two.
 _STEADY_RATE, _SAME_RATE = 0.1, 0.05
 
+_SAME_CHIRP = 2.0  # in bins: how far apart two hits on one chirp may seem
 _LONG_RUN = 20  # in symbols: more than the usual preambles of 8 and 16
 _RUNS_REMEMBERED = 64
 
@@ -44,6 +50,15 @@ class Channel(NamedTuple):
     score: float
 
 
+class Detection(NamedTuple):
+    detector: PreambleDetector
+    hit: Hit
+    channel: Channel
+
+    def seconds(self) -> float:
+        return self.detector.seconds(self.hit)
+
+
 @dataclass
 class _Run:
     """One preamble's hits. Positions are in samples of the detector's sub-bands."""
@@ -51,7 +66,11 @@ class _Run:
     detector: PreambleDetector
     channel: Channel
     first: int
-    last: int
+    latest: Hit
+
+    @property
+    def last(self) -> int:
+        return self.latest.position
 
     def goes_on_to(self, detector: PreambleDetector, hit: Hit) -> bool:
         is_next = 0 <= hit.position - self.last < SHORTEST_PREAMBLE * detector.period
@@ -64,6 +83,24 @@ class _Run:
         )
 
     def explains(self, detector: PreambleDetector, hit: Hit) -> bool:
+        return self._has_chirp_of(detector, hit) or self._sets_off(detector, hit)
+
+    def _has_chirp_of(self, detector: PreambleDetector, hit: Hit) -> bool:
+        """A link of twice the bandwidth and two more spreading factors has the same chirp rate."""
+        own, narrow = self.detector, self.detector.settings
+        if detector.settings.bandwidth <= narrow.bandwidth or not math.isclose(
+            detector.hertz_a_second, own.hertz_a_second
+        ):
+            return False
+        later = detector.seconds(hit) - own.seconds(self.latest)
+        higher = detector.hertz(hit) - own.hertz(self.latest) - own.hertz_a_second * later
+        return (
+            abs(later) < 2 * SHORTEST_PREAMBLE * narrow.symbol_seconds
+            and abs(detector.hertz(hit) - self.channel.centre) < detector.settings.bandwidth
+            and abs(math.remainder(higher, narrow.bandwidth)) * narrow.symbol_seconds < _SAME_CHIRP
+        )
+
+    def _sets_off(self, detector: PreambleDetector, hit: Hit) -> bool:
         """A long preamble repeats at multiples of its period, so slower detectors hit on it."""
         own = self.detector
         if (
@@ -88,19 +125,25 @@ class ChannelFinder:
     def __init__(self) -> None:
         self._runs: deque[_Run] = deque(maxlen=_RUNS_REMEMBERED)
 
-    def __call__(self, detector: PreambleDetector, hits: list[Hit]) -> list[tuple[Hit, Channel]]:
-        """Give it the detectors with the most hits first: a long preamble's own has the most."""
-        found = []
-        for hit in sorted(hits, key=lambda each: each.position):
-            if run := next((each for each in self._runs if each.goes_on_to(detector, hit)), None):
-                run.last = max(run.last, hit.position)
-                found.append((hit, run.channel))
-            elif not any(each.explains(detector, hit) for each in self._runs) and (
-                channel := _find_channel(detector, hit)
-            ):
-                self._runs.appendleft(_Run(detector, channel, hit.position, hit.position))
-                found.append((hit, channel))
-        return found
+    def __call__(self, hits: dict[PreambleDetector, list[Hit]]) -> list[Detection]:
+        """The quickest detectors go first, since their preambles set off the slower ones."""
+        ordered = sorted(hits, key=lambda each: (each.settings.symbol_seconds, -len(hits[each])))
+        return [
+            Detection(detector, hit, channel)
+            for detector in ordered
+            for hit in sorted(hits[detector], key=lambda each: each.position)
+            if (channel := self._channel_of(detector, hit))
+        ]
+
+    def _channel_of(self, detector: PreambleDetector, hit: Hit) -> Channel | None:
+        if run := next((each for each in self._runs if each.goes_on_to(detector, hit)), None):
+            run.latest = max(run.latest, hit, key=lambda each: each.position)
+            return run.channel
+        if any(each.explains(detector, hit) for each in self._runs):
+            return None
+        if channel := _find_channel(detector, hit):
+            self._runs.appendleft(_Run(detector, channel, hit.position, hit))
+        return channel
 
 
 def _find_channel(detector: PreambleDetector, hit: Hit) -> Channel | None:
@@ -125,7 +168,7 @@ def _locate_chirp(detector: PreambleDetector, hit: Hit) -> Channel | None:
     middles = [hit.position + round(repeat * period) for repeat in range(1 - CONTEXT, CONTEXT)]
     rows = [line * bands.between(hit.band, each - reach, each + reach) for each in middles]
     # Plain sums over each part would let the neighbours in.
-    parts = fft.ifft(fft.fft(rows)[:, np.r_[:_PARTS, -_PARTS:0]])
+    parts = fft.ifft(fft_rows(rows)[:, np.r_[:_PARTS, -_PARTS:0]])
 
     # For each fine frequency, repeat and start: the sum over a symbol, and over its quarters.
     turned = parts * phasors(-_FINE_BINS[:, None, None] * np.arange(2 * _PARTS) / _PARTS)
@@ -133,6 +176,9 @@ def _locate_chirp(detector: PreambleDetector, hit: Hit) -> Channel | None:
     power = np.abs(running[:, :, _PARTS:] - running[:, :, :-_PARTS]) ** 2
     fine, start = np.unravel_index(np.argmax(power.sum(axis=1)), (len(_FINE_BINS), _PARTS + 1))
     present = np.argsort(power[fine, :, start])[-3:]
+    least_of_three = windows(power[fine, :, start].copy(), 3).min(axis=1).max()
+    if not least_of_three > _LEAST_REPEAT * power[fine, present, start].mean():
+        return None
     chirps = turned[fine, present, start : start + _PARTS]
     noise = _PARTS * np.mean(np.abs(np.diff(chirps)) ** 2) / 2
     score = float(power[fine, present, start].mean() / noise)

@@ -39,7 +39,11 @@ class PreambleDetector:
         self.settings, self.bands = settings, bands
         self.period = settings.symbol_seconds * bands.rate
         sense = -1 if settings.invert_iq else 1
-        self.chirp_rate = sense * settings.bandwidth / bands.rate / self.period
+        self.hertz_a_second = sense * settings.bandwidth / settings.symbol_seconds
+        self.chirp_rate = self.hertz_a_second / bands.rate**2
+
+    def seconds(self, hit: Hit) -> float:
+        return hit.position / self.bands.rate
 
     def hertz(self, hit: Hit) -> float:
         """From the input's centre."""

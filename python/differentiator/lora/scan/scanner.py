@@ -7,7 +7,6 @@ from collections import Counter, defaultdict, deque
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from itertools import product
-from typing import NamedTuple
 
 import numpy as np
 
@@ -19,7 +18,7 @@ from ..frame.settings import BANDWIDTHS, SPREADING_FACTORS, Settings
 from ..frame.undecoded import HeaderlessFrame, UndecodedFrame
 from .bands import Bands, decimation_for
 from .channel_receiver import SYMBOLS_BEFORE_HIT, ChannelReceiver
-from .channels import Channel, ChannelFinder
+from .channels import ChannelFinder, Detection
 from .ordering import FrameQueue
 from .preambles import CONTEXT, DetectorPair, Hit, PreambleDetector, detect
 from .spurs import remove_spurs
@@ -34,15 +33,6 @@ _MOST_CHANNELS = 64
 _MOST_HEADERLESS = 500
 _MOST_THREADS = 4
 _LARGEST_SAMPLE = 1e12  # the transforms' squares then fit a float
-
-
-class _Detection(NamedTuple):
-    detector: PreambleDetector
-    hit: Hit
-    channel: Channel
-
-    def input_position(self) -> int:
-        return self.hit.position * self.detector.bands.decimation
 
 
 class Scanner:
@@ -135,13 +125,9 @@ class Scanner:
         self._hits = {detector: hits for found in detecting for detector, hits in found.items()}
 
     def _receive(self) -> None:
-        found = [
-            _Detection(detector, hit, channel)
-            for detector in sorted(self._hits, key=lambda each: -len(self._hits[each]))
-            for hit, channel in self._find_channels(detector, self._hits[detector])
-        ]
+        found = self._find_channels(self._hits)
         # The earliest hit on a channel starts its receiver.
-        for detector, hit, channel in sorted(found, key=_Detection.input_position):
+        for detector, hit, channel in sorted(found, key=Detection.seconds):
             is_known = any(each.takes(detector, hit, channel.centre) for each in self._receivers)
             if not is_known and len(self._receivers) < _MOST_CHANNELS:
                 self._receivers.append(ChannelReceiver(detector, hit, channel.centre))

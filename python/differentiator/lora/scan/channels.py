@@ -35,6 +35,7 @@ _LEAST_QUARTER = 0.06
 # Of the mean power in three chirps in a row. The down-chirps stop after 2.25, and a link of twice
 # the bandwidth can have the same rate, but repeats only every other time.
 _LEAST_REPEAT = 0.15
+_SURE_SCORE = 60.0  # from here up, noise cannot stand in for a missing chirp
 
 # A strong signal's chirp rate counts if the middle 30% of its values lie this close together. It
 # must then be this near the detector's: another spreading factor is off by a factor of two.
@@ -95,7 +96,8 @@ class _Run:
         later = detector.seconds(hit) - own.seconds(self.latest)
         higher = detector.hertz(hit) - own.hertz(self.latest) - own.hertz_a_second * later
         return (
-            abs(later) < 2 * SHORTEST_PREAMBLE * narrow.symbol_seconds
+            self.channel.score > _SURE_SCORE
+            and abs(later) < 2 * SHORTEST_PREAMBLE * narrow.symbol_seconds
             and abs(detector.hertz(hit) - self.channel.centre) < detector.settings.bandwidth
             and abs(math.remainder(higher, narrow.bandwidth)) * narrow.symbol_seconds < _SAME_CHIRP
         )

@@ -16,6 +16,9 @@ _NEIGHBOURS = np.r_[-12:-3, 4:13]
 # A first look takes this share of the samples, where a tone has that share of its lead, or nearly.
 _FIRST_SHARE, _FIRST_LEAD = 1 / 4, _LEAST_LEAD / 5
 
+# A long preamble is a comb of tones, and it is no use to remove a few of those.
+_COMB_LINES, _OVER_COMB = 24, 4.0
+
 _FEWEST_SAMPLES = 256
 _PARTS = 8  # each has an amplitude of its own, in case the tone drifts
 
@@ -44,4 +47,7 @@ def _tones(powers: Floats, lead: float) -> Integers:
     for aside in _NEIGHBOURS:
         peaks = peaks[powers[peaks] > lead * powers.take(peaks + aside, mode="wrap")]
     peaks = peaks[powers[peaks] > powers.take(peaks[:, None] + [-1, 1], mode="wrap").max(axis=1)]
-    return peaks[np.argsort(-powers[peaks])][:MOST_TONES]
+    peaks = peaks[np.argsort(-powers[peaks])]
+    if len(peaks) > _COMB_LINES:
+        peaks = peaks[powers[peaks] > _OVER_COMB * powers[peaks[_COMB_LINES]]]
+    return peaks[:MOST_TONES]

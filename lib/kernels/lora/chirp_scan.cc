@@ -19,7 +19,7 @@ constexpr size_t most_peaks = 6;
 constexpr double tapered = 0.04;
 
 // In units of the noise. A peak needs the logarithm of the number of bins, and this much more.
-constexpr float peak_above = 2.5;
+constexpr float peak_above = 2;
 // A tone is this far above the mean of this many bins on either flank.
 constexpr float over_flanks = 5;
 constexpr size_t flank = 8;
@@ -78,8 +78,12 @@ void find_peaks(const spectrum& powers, float threshold, std::vector<peak>& peak
 }
 
 // A window that is a fifth short of a period loses little, since a symbol's edge seldom lets a
-// whole one be used.
-size_t transform_size(double period) { return power_transform::size_from(std::ceil(0.8 * period)); }
+// whole one be used. The next size up from one with a factor of 3 is only a third more work.
+size_t transform_size(double period)
+{
+    const size_t size = power_transform::size_from(std::ceil(0.8 * period));
+    return size % 3 == 0 && size < 0.92 * period ? power_transform::size_from(size + 1) : size;
+}
 
 std::vector<sample> tapered_chirp(size_t length, double rate)
 {

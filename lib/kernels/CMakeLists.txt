@@ -5,8 +5,8 @@ add_library(kernels STATIC
     fm/channel_filter.cc fm/cma_equaliser.cc fm/discriminator.cc fm/envelope.cc
     fm/guard_meter.cc fm/phase_tracker.cc fm/tracking_filter.cc fm/width_selector.cc
     iir/recursive.cc
-    lora/chirp_canceller.cc lora/chirp_fit.cc lora/chirp_scan.cc lora/preamble_filter.cc
-    lora/symbols.cc
+    lora/chirp_canceller.cc lora/chirp_fit.cc lora/chirp_scan.cc lora/oscillator.cc
+    lora/preamble_filter.cc lora/symbols.cc
     tuning/interpolator.cc tuning/mixer.cc)
 set_target_properties(kernels PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_include_directories(kernels PUBLIC ..)

@@ -7,8 +7,85 @@
 #include <volk/volk.h>
 
 #include <algorithm>
+#include <cmath>
 
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/lora/chirp_canceller.cc"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::differentiator::kernel::HWY_NAMESPACE {
+
+using sample = std::complex<float>;
+
+void turn(float* w, sample by, size_t count)
+{
+#pragma omp simd
+    for (size_t n = 0; n < count; ++n) {
+        const float i = w[2 * n], q = w[2 * n + 1];
+        w[2 * n] = i * by.real() - q * by.imag(), w[2 * n + 1] = i * by.imag() + q * by.real();
+    }
+}
+
+// The gain from the replica `w` to `x`, weighted by each Legendre polynomial of the frequency.
+std::array<sample, 4> correlate(const float* x, const float* w, const float* frequency,
+                                size_t count)
+{
+    float re0 = 0, im0 = 0, re1 = 0, im1 = 0, re2 = 0, im2 = 0, re3 = 0, im3 = 0;
+#pragma omp simd reduction(+ : re0, im0, re1, im1, re2, im2, re3, im3)
+    for (size_t n = 0; n < count; ++n) {
+        const float re = x[2 * n] * w[2 * n] + x[2 * n + 1] * w[2 * n + 1];
+        const float im = x[2 * n + 1] * w[2 * n] - x[2 * n] * w[2 * n + 1], f = frequency[n];
+        const float second = 1.5f * f * f - 0.5f, third = f * (2.5f * f * f - 1.5f);
+        re0 += re, re1 += re * f, re2 += re * second, re3 += re * third;
+        im0 += im, im1 += im * f, im2 += im * second, im3 += im * third;
+    }
+    return {sample(re0, im0), {re1, im1}, {re2, im2}, {re3, im3}};
+}
+
+// Multiplies the replica by a cubic in the frequency, and gives the gain that then fits it best.
+sample shape_and_fit(const float* x, float* w, const float* frequency, std::array<sample, 4> c,
+                     size_t count)
+{
+    float energy = 0, gain_re = 0, gain_im = 0;
+#pragma omp simd reduction(+ : energy, gain_re, gain_im)
+    for (size_t n = 0; n < count; ++n) {
+        const float f = frequency[n];
+        const float re = c[0].real() + f * (c[1].real() + f * (c[2].real() + f * c[3].real()));
+        const float im = c[0].imag() + f * (c[1].imag() + f * (c[2].imag() + f * c[3].imag()));
+        const float i = w[2 * n] * re - w[2 * n + 1] * im, q = w[2 * n] * im + w[2 * n + 1] * re;
+        w[2 * n] = i, w[2 * n + 1] = q, energy += re * re + im * im;
+        gain_re += x[2 * n] * i + x[2 * n + 1] * q, gain_im += x[2 * n + 1] * i - x[2 * n] * q;
+    }
+    return {gain_re / energy, gain_im / energy};
+}
+
+// Returns the energy that is left.
+float take_away(float* x, const float* w, sample gain, size_t count)
+{
+    const float re = gain.real(), im = gain.imag();
+    float left = 0;
+#pragma omp simd reduction(+ : left)
+    for (size_t n = 0; n < count; ++n) {
+        const float i = x[2 * n] -= w[2 * n] * re - w[2 * n + 1] * im;
+        const float q = x[2 * n + 1] -= w[2 * n] * im + w[2 * n + 1] * re;
+        left += i * i + q * q;
+    }
+    return left;
+}
+
+} // namespace gr::differentiator::kernel::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
 namespace gr::differentiator::kernel {
+
+HWY_EXPORT(turn);
+HWY_EXPORT(correlate);
+HWY_EXPORT(shape_and_fit);
+HWY_EXPORT(take_away);
+
 namespace {
 
 using sample = chirp_canceller::sample;
@@ -74,10 +151,8 @@ const float* chirp_canceller::make_replica(const placed_chirp& chirp)
     sample* replica = d_replica.data();
     oscillate(1, (chirp.carrier + early) / d_row, replica, d_row);
     volk_32fc_x2_multiply_32fc(replica, replica, &(is_up ? d_up : d_down)[shift], d_row);
-    const float re = std::cos(2 * M_PI * early), im = -std::sin(2 * M_PI * early);
-    for (size_t n = d_row - shift; n < d_row; ++n)
-        replica[n] = {replica[n].real() * re - replica[n].imag() * im,
-                      replica[n].real() * im + replica[n].imag() * re};
+    const sample wrap(std::polar(1.0, -2 * M_PI * early));
+    HWY_DYNAMIC_DISPATCH(turn)(reinterpret_cast<float*>(replica + d_row - shift), wrap, shift);
     return &(is_up ? d_rising : d_falling)[shift];
 }
 
@@ -86,17 +161,9 @@ chirp_canceller::response chirp_canceller::measure(const sample* samples, const 
     if (chirp.length < d_row)
         return {};
     const float* frequency = make_replica(chirp);
-    volk_32fc_x2_multiply_conjugate_32fc(d_replica.data(), samples, d_replica.data(), d_row);
-    const float* gains = reinterpret_cast<const float*>(d_replica.data());
-    float re0 = 0, im0 = 0, re1 = 0, im1 = 0, re2 = 0, im2 = 0, re3 = 0, im3 = 0;
-#pragma omp simd reduction(+ : re0, im0, re1, im1, re2, im2, re3, im3)
-    for (size_t n = 0; n < d_row; ++n) {
-        const float re = gains[2 * n], im = gains[2 * n + 1], f = frequency[n];
-        const float second = 1.5f * f * f - 0.5f, third = f * (2.5f * f * f - 1.5f);
-        re0 += re, re1 += re * f, re2 += re * second, re3 += re * third;
-        im0 += im, im1 += im * f, im2 += im * second, im3 += im * third;
-    }
-    response found{sample(re0, im0), {re1, im1}, {re2, im2}, {re3, im3}};
+    response found = HWY_DYNAMIC_DISPATCH(correlate)(
+        reinterpret_cast<const float*>(samples), reinterpret_cast<const float*>(d_replica.data()),
+        frequency, d_row);
     for (size_t p = 0; p < found.size(); ++p)
         found[p] *= inverse_mean_square(p) / d_row;
     return std::isfinite(std::norm(found[0])) ? found : response{};
@@ -107,29 +174,13 @@ void chirp_canceller::subtract(sample* samples, const placed_chirp& chirp, const
     const float* frequency = make_replica(chirp);
     const size_t length = chirp.length;
     const float size = std::abs(shape[0]) + std::abs(shape[1]) + std::abs(shape[2]);
-    const sample c0 = (shape[0] - 0.5f * shape[2]) / size, c1 = (shape[1] - 1.5f * shape[3]) / size;
-    const sample c2 = 1.5f * shape[2] / size, c3 = 2.5f * shape[3] / size;
+    const response cubic{(shape[0] - 0.5f * shape[2]) / size, (shape[1] - 1.5f * shape[3]) / size,
+                         1.5f * shape[2] / size, 2.5f * shape[3] / size};
     float *w = reinterpret_cast<float*>(d_replica.data()), *x = reinterpret_cast<float*>(samples);
-    float energy = 0, left = 0;
-#pragma omp simd reduction(+ : energy)
-    for (size_t n = 0; n < length; ++n) {
-        const float f = frequency[n], i = w[2 * n], q = w[2 * n + 1];
-        const float re = c0.real() + f * (c1.real() + f * (c2.real() + f * c3.real()));
-        const float im = c0.imag() + f * (c1.imag() + f * (c2.imag() + f * c3.imag()));
-        w[2 * n] = i * re - q * im, w[2 * n + 1] = i * im + q * re;
-        energy += re * re + im * im;
-    }
-    sample gain;
-    volk_32fc_x2_conjugate_dot_prod_32fc(&gain, samples, d_replica.data(), length);
-    const float re = gain.real() / energy, im = gain.imag() / energy;
-    if (!std::isfinite(re + im))
+    const sample gain = HWY_DYNAMIC_DISPATCH(shape_and_fit)(x, w, frequency, cubic, length);
+    if (!std::isfinite(gain.real() + gain.imag()))
         return;
-#pragma omp simd reduction(+ : left)
-    for (size_t n = 0; n < length; ++n) {
-        const float i = x[2 * n] -= w[2 * n] * re - w[2 * n + 1] * im;
-        const float q = x[2 * n + 1] -= w[2 * n] * im + w[2 * n + 1] * re;
-        left += i * i + q * q;
-    }
+    const float left = HWY_DYNAMIC_DISPATCH(take_away)(x, w, gain, length);
     for (size_t n = 0; n < std::min(edge_samples, length); ++n)
         for (sample* edge : {samples + n, samples + length - 1 - n})
             if (std::norm(*edge) > edge_excess * left / length)
@@ -137,3 +188,4 @@ void chirp_canceller::subtract(sample* samples, const placed_chirp& chirp, const
 }
 
 } // namespace gr::differentiator::kernel
+#endif

@@ -15,6 +15,13 @@ struct array {
 
     // Converts and copies only if it has to.
     static array from(const py::object& values) { return make("ascontiguousarray", values); }
+    static array in_place(const py::object& values)
+    {
+        array same = from(values);
+        if (!same.object.is(values) || same.info.readonly)
+            throw py::value_error("give a writable, contiguous array of the right type");
+        return same;
+    }
     static array empty(const std::vector<py::ssize_t>& shape)
     {
         return make("empty", py::cast(shape));

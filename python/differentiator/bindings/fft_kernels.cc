@@ -49,9 +49,10 @@ channeliser make_channeliser(size_t decimation, const std::vector<float>& gains,
 size_t fill_rings(channeliser& kernel, const py::object& values, const py::object& out,
                   size_t position)
 {
-    const samples in = samples::from(values), rings = samples::rows_from(out, kernel.kept());
-    if (!rings.object.is(out) || rings.height() != kernel.channels())
-        throw py::value_error("give contiguous complex64 rings, with a row for each channel");
+    const samples in = samples::from(values), rings = samples::in_place(out);
+    if (rings.info.ndim != 2 || rings.height() != kernel.channels() ||
+        rings.width() < kernel.kept())
+        throw py::value_error("give a ring for each channel, with room for a transform's samples");
     const py::gil_scoped_release unlocked;
     return kernel.run(in.data(), in.size(), rings.data(), rings.width(), position);
 }

@@ -101,11 +101,10 @@ double learn(chirp_fit& fit, const py::object& times, const py::object& values,
     return fit.learn(rows.data(), when.data(), which.data(), when.size());
 }
 
-// Each row of the table has the fields of a `placed_chirp`.
-py::buffer without_chirps(chirp_canceller& canceller, const py::object& values,
-                          const py::object& table)
+// In place. Each row of the table has the fields of a `placed_chirp`.
+void cancel_chirps(chirp_canceller& canceller, const py::object& values, const py::object& table)
 {
-    const samples in = samples::from(values), out = samples::empty({py::ssize_t(in.size())});
+    const samples in = samples::in_place(values);
     const auto rows = array<double>::rows_from(table, 4);
     std::vector<kernel::placed_chirp> chirps;
     for (size_t k = 0; k < rows.height(); ++k) {
@@ -114,11 +113,7 @@ py::buffer without_chirps(chirp_canceller& canceller, const py::object& values,
             throw py::value_error("give symbols and lengths that fit the chirp");
         chirps.push_back({row[0], row[1], std::int64_t(row[2]), size_t(row[3])});
     }
-    run_unlocked_if_long(in.size(), [&] {
-        std::copy_n(in.data(), in.size(), out.data());
-        canceller.run(out.data(), out.size(), chirps);
-    });
-    return out.object;
+    run_unlocked_if_long(in.size(), [&] { canceller.run(in.data(), in.size(), chirps); });
 }
 
 // A kernel, its rings of samples, its first window, and the one after its last.
@@ -171,7 +166,7 @@ void bind_lora_kernels(py::module_& module)
             const samples chirp = symbol_rows<std::complex<float>>(values, 2);
             return chirp_canceller(chirp.data(), chirp.width());
         }))
-        .def("__call__", without_chirps);
+        .def("__call__", cancel_chirps);
 
     py::class_<chirp_hit>(module, "chirp_hit")
         .def_readonly("position", &chirp_hit::position)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._native import chirp_canceller
+from ...chain.timing import NOTHING
 from ...common.arrays import Floats, Samples
 from ..demodulate.buffer import SampleBuffer
 from ..demodulate.sync import Lock
@@ -23,14 +24,11 @@ _FRAMES_REMEMBERED = 32
 
 
 class Removal(NamedTuple):
-    """What was subtracted, and where."""
+    """Where a frame was subtracted, and the samples taken out if they may have to go back."""
 
     start: int
-    samples: Samples
-
-    @property
-    def end(self) -> int:
-        return self.start + len(self.samples)
+    end: int
+    samples: Samples = NOTHING
 
     def undo(self, buffer: SampleBuffer) -> None:
         forgotten = max(buffer.oldest - self.start, 0)
@@ -58,7 +56,7 @@ class Canceller:
         self._row, self._extra_chirps = OVERSAMPLING * settings.chips, settings.extra_chirps
         self._kernel = chirp_canceller(up_chirp(settings.chips, OVERSAMPLING)[None])
 
-    def __call__(self, lock: Lock, data: Floats) -> Removal:
+    def __call__(self, lock: Lock, data: Floats, can_undo: bool = False) -> Removal:
         """Removes the preamble, and the data: a row with each symbol's start, carrier and value."""
         preamble = self._preamble(lock)
         chirps = np.full((len(preamble) + len(data), 4), float(self._row))
@@ -68,10 +66,9 @@ class Canceller:
         start = max(math.floor(chirps[0, 0]), buffer.oldest)
         samples = buffer.between(start, min(math.ceil(chirps[-1, 0] + chirps[-1, 3]), buffer.end))
         chirps[:, 0] -= start
-        left = self._kernel(samples, chirps)
-        removal = Removal(start, samples - left)
-        samples[:] = left
-        return removal
+        before = samples.copy() if can_undo else NOTHING
+        self._kernel(samples, chirps)
+        return Removal(start, start + len(samples), before - samples if can_undo else NOTHING)
 
     def _preamble(self, lock: Lock) -> Floats:
         before = round((lock.tracker.position(0) - lock.start) / self._row)

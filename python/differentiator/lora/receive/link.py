@@ -11,6 +11,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,7 +32,8 @@ _MOST_TRIES = 3
 # In symbols. The search goes in short steps, since what it does past a preamble is done again. It
 # starts far enough before a removal for a preamble of which too little showed.
 _SEARCH_STEP, _SEARCH_BEFORE = 9, 4
-# On a quiet channel a step is a share of the time since the last preamble, which saves calls.
+# On a quiet channel a step is a share of the time since the last preamble, which saves calls. The
+# place of a frame that was taken out is searched in one step.
 _QUIET_SHARE, _LONGEST_SEARCH_STEP = 3, 1024
 
 # A lock this near to a finished frame's, in chips and in bins, is on what is left of that frame.
@@ -63,6 +65,11 @@ class Candidate:
     is_stale: bool = False
 
 
+class _Work(NamedTuple):
+    candidate: Candidate
+    steps: Waiting[None]
+
+
 class Link:
     """`read` takes a lock to a frame. `changed` is told of each frame that is taken out.
 
@@ -85,10 +92,10 @@ class Link:
         self._residues, self._guesses_headers = residues, guesses_headers and is_always_on
         self.row = OVERSAMPLING * settings.chips
         self._reach = (LONGEST_CANCELLED_PREAMBLE + SYMBOLS_BEFORE_PEAK) * self.row
-        self._searches_until = math.inf if is_always_on else -math.inf
+        self._again_until = -math.inf
         self._is_searching = self.is_always_on = is_always_on
         self._found: deque[Preamble] = deque()
-        self._current: tuple[Candidate, Waiting[None]] | None = None
+        self._current: _Work | None = None
         self.held: list[Candidate] = []
         self._finished: list[Candidate] = []
         self._old_locks: deque[tuple[float, float]] = deque(maxlen=_REMEMBERED)
@@ -119,7 +126,7 @@ class Link:
         """What it has yet to try can take nothing out before this sample."""
         starts: list[float] = [each.first for each in self._found]
         starts += [each.start for each in self.held if each.is_stale]
-        starts += [self._current[0].start] if self._current else []
+        starts += [self._current.candidate.start] if self._current else []
         if self._is_searching:  # a preamble that never ends must not hold the others for ever
             starts.append(max(self._search.earliest, self._search.position - self._reach))
         return min(starts, default=math.inf)
@@ -134,9 +141,9 @@ class Link:
 
     def advance(self) -> None:
         """Works until it needs more input."""
-        while self._current or self._begin():
-            if self._current and next(self._current[1], self) is None:
-                return
+        while work := self._current or self._begin():
+            for _ in work.steps:
+                return  # it waits
             self._current = None
 
     def search_again(self, start: float, end: float) -> None:
@@ -148,7 +155,7 @@ class Link:
                 else start
             )
             self._search.restart(max(min(start, earlier), self._buffer.oldest))
-        self._is_searching, self._searches_until = True, max(self._searches_until, end)
+        self._is_searching, self._again_until = True, max(self._again_until, end)
         self._found = deque(each for each in self._found if each.first < start)
 
     def mark_stale(self, cause: Candidate, removal: Removal) -> None:
@@ -162,7 +169,7 @@ class Link:
         if candidate.removal or not lock or not (reading or (lock.is_strong and self.is_always_on)):
             return False
         chirps = reading.clear_chirps() if reading else np.zeros((0, 3))
-        candidate.removal = self._canceller(lock, chirps)
+        candidate.removal = self._canceller(lock, chirps, can_undo=True)
         self._changed(self, candidate, candidate.removal)
         return True
 
@@ -187,9 +194,9 @@ class Link:
     def _candidates(self) -> Iterator[Candidate]:
         yield from self.held
         if self._current:
-            yield self._current[0]
+            yield self._current.candidate
 
-    def _begin(self) -> bool:
+    def _begin(self) -> _Work | None:
         candidate = next((each for each in self.held if each.is_stale), None)
         if candidate:
             self.held.remove(candidate)
@@ -197,9 +204,9 @@ class Link:
             earliest = preamble.late - LONGEST_CANCELLED_PREAMBLE * self.row
             candidate = Candidate(preamble, max(preamble.first, earliest))
         else:
-            return False
-        self._current = candidate, self._try(candidate)
-        return True
+            return None
+        self._current = _Work(candidate, self._try(candidate))
+        return self._current
 
     def _next_preamble(self) -> Preamble | None:
         while True:
@@ -211,14 +218,19 @@ class Link:
             if not self._is_searching:
                 return None
             search, before = self._search, self._search.position
-            quiet = (before - self._last_found) // self.row
-            step = min(max(quiet // _QUIET_SHARE, _SEARCH_STEP), _LONGEST_SEARCH_STEP)
-            self._found.extend(search.advance(self._buffer, step))
+            self._found.extend(search.advance(self._buffer, self._search_step()))
             if self._found or search.is_in_a_preamble or not self.is_always_on:
                 self._last_found = search.position
             if search.position == before and not self._found:
                 return None
-            self._is_searching = search.position < self._searches_until or search.is_in_a_preamble
+            is_asked = self.is_always_on or search.position < self._again_until
+            self._is_searching = is_asked or search.is_in_a_preamble
+
+    def _search_step(self) -> int:
+        position = self._search.position
+        quiet = (position - self._last_found) // _QUIET_SHARE
+        step = max(quiet, self._again_until - position) // self.row
+        return int(min(max(step, _SEARCH_STEP), _LONGEST_SEARCH_STEP))
 
     def _try(self, candidate: Candidate) -> Waiting[None]:
         settings = self.settings

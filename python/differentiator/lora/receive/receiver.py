@@ -66,6 +66,8 @@ class Receiver:
         awake = [self.settings, *([] if self._for_a_scan else self._others)]
         self._row = OVERSAMPLING * max(each.chips for each in awake)
         self._buffer = SampleBuffer(lead_in=(SYMBOLS_BEFORE_PEAK + 5) * self._row)
+        # A search that goes back also goes on to the newest sample, so the input comes in steps.
+        self._step_length = max(_STEP_SYMBOLS * self._row, _LEAST_STEP)
         self._tones = ToneCanceller(self._row)
         residues = Residues()
         self._links = [
@@ -91,24 +93,22 @@ class Receiver:
     def push(self, samples: Samples) -> list[Frame]:
         """The frames that these samples complete."""
         with np.errstate(all="ignore"):  # silence and NaN are dealt with where they matter
-            return self._advance(self._tones(samples))
+            pieces = (
+                samples[k : k + self._step_length]
+                for k in range(0, len(samples), self._step_length)
+            )
+            return [frame for each in pieces for frame in self._step(self._tones(each))]
 
     def finish(self) -> list[Frame]:
         """Ends the stream, with silence after it. A frame that was cut off fails its CRC."""
         with np.errstate(all="ignore"):
-            frames = self._advance(self._tones.finish())
+            frames = self._step(self._tones.finish())
             end, silence = self._buffer.end, np.zeros(16 * self._row, np.complex64)
             while self.earliest < end or any(link.is_busy for link in self._links):
-                frames += self._advance(silence)
+                frames += self._step(silence)
         self.reset()
         frames.sort(key=lambda frame: frame.first_sample)
         return [each for each in frames if not each.is_made_up_after(end + 2**each.sf)]
-
-    def _advance(self, samples: Samples) -> list[Frame]:
-        """Goes in steps, since a search that goes back also goes on to the newest sample."""
-        step = max(_STEP_SYMBOLS * self._row, _LEAST_STEP)
-        starts = range(0, len(samples), step)
-        return [frame for start in starts for frame in self._step(samples[start : start + step])]
 
     def _step(self, samples: Samples) -> list[Frame]:
         self._buffer.append(np.conj(samples) if self.settings.invert_iq else samples)
@@ -146,7 +146,7 @@ class Receiver:
         for link in self._links:
             link.mark_stale(cause, removal)
             if is_sure(cause.reading):
-                could_hide = is_loud and len(removal.samples) > _HIDDEN_SYMBOLS * link.row
+                could_hide = is_loud and removal.end - removal.start > _HIDDEN_SYMBOLS * link.row
                 if link is source or could_hide:
                     link.search_again(removal.start, removal.end + _HIDDEN_SYMBOLS * link.row)
             # The frame that spoilt this one may start anywhere in it.

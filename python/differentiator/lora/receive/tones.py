@@ -14,6 +14,8 @@ MOST_TONES = 8
 
 # A tone's bin, against the mean of all. Noise never reaches it, and chirps seldom do.
 _THRESHOLD = 36.0
+# Those that do are slow, and fill the bins on either flank too. This is against their median.
+_OVER_FLANKS, _FLANKS = 12.0, np.r_[-10:-2, 3:11]
 
 
 class ToneCanceller:
@@ -50,6 +52,7 @@ def _cancel_tones(blocks: Samples) -> set[int]:
     for _ in range(MOST_TONES):
         power = power_spectra(rows, rows.shape[1])
         found = np.flatnonzero(power.max(axis=1) > _THRESHOLD * power.mean(axis=1))
+        found = found[_stands_alone(power[found])] if len(found) else found
         if len(found) == 0:
             break
         suspects, rows = suspects[found], rows[found]
@@ -57,6 +60,13 @@ def _cancel_tones(blocks: Samples) -> set[int]:
         blocks[suspects] = rows
         changed.update(suspects.tolist())
     return changed
+
+
+def _stands_alone(power: Floats) -> Samples:
+    """Whether each row's highest bin does."""
+    around = (power.argmax(axis=1)[:, None] + _FLANKS) % power.shape[1]
+    flanks = np.median(np.take_along_axis(power, around, axis=1), axis=1)
+    return power.max(axis=1) > _OVER_FLANKS * flanks
 
 
 def exact_bins(spectra: Samples, peaks: Samples) -> Floats:

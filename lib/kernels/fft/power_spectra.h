@@ -11,4 +11,7 @@ namespace gr::differentiator::kernel {
 void power_spectra(const std::complex<float>* in, const std::complex<float>* weights, float* out,
                    size_t rows, size_t length, size_t size);
 
+// Each row's highest bin of power, against its mean. The size is one of `power_transform`'s.
+void peak_ratios(const std::complex<float>* in, float* out, size_t rows, size_t size);
+
 } // namespace gr::differentiator::kernel

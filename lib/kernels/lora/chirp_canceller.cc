@@ -103,7 +103,7 @@ constexpr float inverse_mean_square(size_t degree) { return 2 * degree + 1; }
 } // namespace
 
 chirp_canceller::chirp_canceller(const sample* chirp, size_t length)
-    : d_row(length), d_replica(length)
+    : d_row(length), d_replicas((neighbours + 1) * length)
 {
     for (size_t n = 0; n < 2 * length; ++n) {
         d_up.push_back(chirp[n % length]);
@@ -117,16 +117,19 @@ void chirp_canceller::run(sample* samples, size_t count, const std::vector<place
 {
     const flush_denormals scope;
     std::vector<placed_chirp> inside;
+    std::copy_if(chirps.begin(), chirps.end(), std::back_inserter(inside), [&](const auto& chirp) {
+        return chirp.start > -1 && std::ceil(chirp.start) + chirp.length <= count;
+    });
+    const auto start_of = [&](size_t k) { return samples + size_t(std::ceil(inside[k].start)); };
+    const auto replica_of = [&](size_t k) { return &d_replicas[k % (neighbours + 1) * d_row]; };
     std::vector<response> measured;
-    for (const placed_chirp& chirp : chirps) {
-        if (chirp.start > -1 && std::ceil(chirp.start) + chirp.length <= count) {
-            inside.push_back(chirp);
-            measured.push_back(measure(samples + size_t(std::ceil(chirp.start)), chirp));
-        }
-    }
     for (size_t k = 0; k < inside.size(); ++k) {
-        response shape{};
         const size_t end = std::min(k + neighbours + 1, inside.size());
+        for (size_t next = measured.size(); next < end; ++next) {
+            make_replica(inside[next], replica_of(next));
+            measured.push_back(measure(start_of(next), inside[next], replica_of(next)));
+        }
+        response shape{};
         for (size_t other = k - std::min(k, neighbours); other < end; ++other) {
             sample likeness = 0;
             for (size_t p = 0; p < shape.size(); ++p)
@@ -137,47 +140,56 @@ void chirp_canceller::run(sample* samples, size_t count, const std::vector<place
         }
         if (shape == response{})
             shape[0] = 1;
-        subtract(samples + size_t(std::ceil(inside[k].start)), inside[k], shape);
+        subtract(start_of(k), inside[k], replica_of(k), shape);
     }
 }
 
-// It starts at the first whole sample. Returns the frequency at each.
-const float* chirp_canceller::make_replica(const placed_chirp& chirp)
+size_t chirp_canceller::shift_of(const placed_chirp& chirp) const
+{
+    return chirp.symbol >= 0 ? 2 * chirp.symbol % d_row : 0;
+}
+
+const float* chirp_canceller::frequencies(const placed_chirp& chirp) const
+{
+    return &(chirp.symbol >= 0 ? d_rising : d_falling)[shift_of(chirp)];
+}
+
+// It starts at the first whole sample.
+void chirp_canceller::make_replica(const placed_chirp& chirp, sample* replica) const
 {
     const bool is_up = chirp.symbol >= 0;
-    const size_t shift = is_up ? 2 * chirp.symbol % d_row : 0;
+    const size_t shift = shift_of(chirp);
     // To be early by part of a chip turns each sample in proportion to its frequency.
     const double early = (std::ceil(chirp.start) - chirp.start) / (is_up ? 2 : -2);
-    sample* replica = d_replica.data();
     oscillate(1, (chirp.carrier + early) / d_row, replica, d_row);
     volk_32fc_x2_multiply_32fc(replica, replica, &(is_up ? d_up : d_down)[shift], d_row);
     const sample wrap(std::polar(1.0, -2 * M_PI * early));
     HWY_DYNAMIC_DISPATCH(turn)(reinterpret_cast<float*>(replica + d_row - shift), wrap, shift);
-    return &(is_up ? d_rising : d_falling)[shift];
 }
 
-chirp_canceller::response chirp_canceller::measure(const sample* samples, const placed_chirp& chirp)
+chirp_canceller::response chirp_canceller::measure(const sample* samples, const placed_chirp& chirp,
+                                                   const sample* replica) const
 {
     if (chirp.length < d_row)
         return {};
-    const float* frequency = make_replica(chirp);
-    response found = HWY_DYNAMIC_DISPATCH(correlate)(
-        reinterpret_cast<const float*>(samples), reinterpret_cast<const float*>(d_replica.data()),
-        frequency, d_row);
+    response found = HWY_DYNAMIC_DISPATCH(correlate)(reinterpret_cast<const float*>(samples),
+                                                     reinterpret_cast<const float*>(replica),
+                                                     frequencies(chirp), d_row);
     for (size_t p = 0; p < found.size(); ++p)
         found[p] *= inverse_mean_square(p) / d_row;
     return std::isfinite(std::norm(found[0])) ? found : response{};
 }
 
-void chirp_canceller::subtract(sample* samples, const placed_chirp& chirp, const response& shape)
+void chirp_canceller::subtract(sample* samples, const placed_chirp& chirp, sample* replica,
+                               const response& shape) const
 {
-    const float* frequency = make_replica(chirp);
     const size_t length = chirp.length;
     const float size = std::abs(shape[0]) + std::abs(shape[1]) + std::abs(shape[2]);
     const response cubic{(shape[0] - 0.5f * shape[2]) / size, (shape[1] - 1.5f * shape[3]) / size,
                          1.5f * shape[2] / size, 2.5f * shape[3] / size};
-    float *w = reinterpret_cast<float*>(d_replica.data()), *x = reinterpret_cast<float*>(samples);
-    const sample gain = HWY_DYNAMIC_DISPATCH(shape_and_fit)(x, w, frequency, cubic, length);
+    float *w = reinterpret_cast<float*>(replica), *x = reinterpret_cast<float*>(samples);
+    const sample gain =
+        HWY_DYNAMIC_DISPATCH(shape_and_fit)(x, w, frequencies(chirp), cubic, length);
     if (!std::isfinite(gain.real() + gain.imag()))
         return;
     const float left = HWY_DYNAMIC_DISPATCH(take_away)(x, w, gain, length);

@@ -39,15 +39,18 @@ public:
 private:
     using response = std::array<sample, 4>; // the weights of the first Legendre polynomials
 
-    const float* make_replica(const placed_chirp& chirp);
-    response measure(const sample* samples, const placed_chirp& chirp);
-    void subtract(sample* samples, const placed_chirp& chirp, const response& shape);
+    size_t shift_of(const placed_chirp& chirp) const;
+    const float* frequencies(const placed_chirp& chirp) const;
+    void make_replica(const placed_chirp& chirp, sample* replica) const;
+    response measure(const sample* samples, const placed_chirp& chirp, const sample* replica) const;
+    void subtract(sample* samples, const placed_chirp& chirp, sample* replica,
+                  const response& shape) const;
 
     size_t d_row;
     // Twice over, so that a symbol is a slice. The frequency is -1 and 1 at the band's edges.
     volk::vector<sample> d_up, d_down;
     std::vector<float> d_rising, d_falling;
-    volk::vector<sample> d_replica;
+    volk::vector<sample> d_replicas; // of a chirp and its later neighbours
 };
 
 } // namespace gr::differentiator::kernel

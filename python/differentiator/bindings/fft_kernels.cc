@@ -5,6 +5,7 @@
 #include "kernels/fft/channeliser.h"
 #include "kernels/fft/fft_rows.h"
 #include "kernels/fft/power_spectra.h"
+#include "kernels/fft/power_transform.h"
 
 namespace gr::differentiator {
 namespace {
@@ -38,6 +39,19 @@ py::buffer power_spectra(const py::object& values, size_t size, const py::object
     return out.object;
 }
 
+py::buffer peak_ratios(const py::object& values)
+{
+    using kernel::power_transform;
+    const samples in = samples::rows_from(values, 1);
+    const size_t size = in.width();
+    if (power_transform::size_from(size) != size)
+        throw py::value_error("give rows of a length that the power transform has");
+    const auto ratios = array<float>::empty({in.info.shape[0]});
+    run_unlocked_if_long(in.size(),
+                         [&] { kernel::peak_ratios(in.data(), ratios.data(), in.height(), size); });
+    return ratios.object;
+}
+
 channeliser make_channeliser(size_t decimation, const std::vector<float>& gains,
                              const std::vector<std::int64_t>& centres, size_t kept)
 {
@@ -65,6 +79,7 @@ void bind_fft_kernels(py::module_& module)
     module.def("ifft_rows", fft_rows<true>, "Not divided by the length.");
     module.def("power_spectra", power_spectra, py::arg("rows"), py::arg("size"),
                py::arg("weights") = py::none());
+    module.def("peak_ratios", peak_ratios);
     py::class_<channeliser>(module, "channeliser")
         .def(py::init(&make_channeliser))
         .def("__call__", fill_rings);

@@ -26,9 +26,9 @@ class SampleBuffer:
     def append(self, samples: Samples) -> None:
         if self.end + len(samples) - self._origin > len(self._samples):
             kept = self.between(self._kept_from, self.end)
-            needed = 2 * (len(kept) + len(samples))
+            needed = 3 * (len(kept) + len(samples)) // 2
             if not needed <= len(self._samples) <= 8 * needed:
-                self._samples = np.empty(2 * needed, np.complex64)
+                self._samples = np.empty(3 * needed // 2, np.complex64)
             self._samples[: len(kept)] = kept
             self._origin = self._kept_from
         self.end += len(samples)

@@ -155,7 +155,8 @@ class FrameReader:
             doubtful=crc_ok is False or is_disputed or is_weak or is_shifted,
             **self._lock.facts(settings),
         )
-        misfit = float(codewords.corrected.mean()) + (signs.misfit / 2 if ldro else 0)
+        misfit = np.count_nonzero(codewords.corrected) / len(codewords.corrected)
+        misfit += signs.misfit / 2 if ldro else 0
         starts, carriers = (
             np.concatenate(each)[:count] for each in zip(*self._places, strict=True)
         )

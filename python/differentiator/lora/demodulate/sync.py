@@ -8,12 +8,13 @@ one, so the down-chirps that end the preamble tell the two apart.
 import math
 import statistics
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from ..._native import power_spectra
-from ...common.arrays import Samples
+from ...common.arrays import Samples, phasors
 from ..frame.chirps import SHORTEST_PREAMBLE, SYNC_STEP, SYNC_SYMBOLS, up_chirp
 from ..frame.settings import OVERSAMPLING, Settings
 from .buffer import SampleBuffer, Waiting
@@ -114,11 +115,11 @@ def synchronise(
         tracker.position(-(int(room) if fewest <= room < symbols_before else symbols_before))
     )
     powers = dechirp_magnitudes(samples[_TIMES < 0]) ** 2
-    mean = powers[:SHORTEST_PREAMBLE].mean(axis=0)
-    if np.count_nonzero(mean > mean[0] / 2) > _MOST_PEAKS:
+    summed = powers[:SHORTEST_PREAMBLE].sum(axis=0)
+    if np.count_nonzero(summed > summed[0] / 2) > _MOST_PEAKS:
         return None
     is_clear = (
-        bool(np.all(powers.max(axis=1) > _CLEAR_PEAK * powers.mean(axis=1)))
+        bool((powers.max(axis=1) > _CLEAR_PEAK / chips * powers.sum(axis=1)).all())
         and snr * chips > _CLEAR_PEAK
     )
     size = statistics.median(powers[:SHORTEST_PREAMBLE, 0].tolist()) ** 0.5
@@ -134,13 +135,20 @@ def _find_down_chirps(
     rows = yield from buffer.rows(starts, row)
     # On that timing a down-chirp's tone is at twice the offset. Padding finds it to half a bin.
     reach = int(4 * _LARGEST_OFFSET * chips)
-    power = power_spectra(rows, 2 * row, up_chirp(chips, OVERSAMPLING))
-    power = np.concatenate([power[:, -reach:], power[:, : reach + 1]], axis=1)
+    power = power_spectra(rows, 2 * row, _raised_chirp(chips, reach))[:, : 2 * reach + 1]
     pairs = power[:-1] + power[1:]
-    place, column = np.unravel_index(np.argmax(pairs), pairs.shape)
-    if not pairs[place, column] > _DOWN_CHIRP_THRESHOLD * power[place : place + 2].mean():
+    place, column = divmod(int(pairs.argmax()), pairs.shape[1])
+    mean = pairs[place].sum() / (2 * pairs.shape[1])
+    if not pairs[place, column] > _DOWN_CHIRP_THRESHOLD * mean:
         return None
-    return int(starts[place]), (int(column) - reach) / 4
+    return int(starts[place]), (column - reach) / 4
+
+
+@cache
+def _raised_chirp(chips: int, reach: int) -> Samples:
+    """Dechirps a down-chirp, and moves it up so that the bins within reach are the first."""
+    row = OVERSAMPLING * chips
+    return up_chirp(chips, OVERSAMPLING) * phasors(reach / (2 * row) * np.arange(row))
 
 
 def _read_sync_word(powers: Samples) -> tuple[tuple[int, int], int]:

@@ -31,7 +31,8 @@ _MOST_TRIES = 3
 
 # In symbols. The search goes in short steps, since what it does past a preamble is done again. It
 # starts far enough before a removal for a preamble of which too little showed.
-_SEARCH_STEP, _SEARCH_BEFORE = 9, 4
+_SEARCH_STEP, _SEARCH_BEFORE = 5, 4
+_LEAST_SEARCH_SAMPLES = 2500  # fewer would cost more in calls than they save
 # On a quiet channel a step is a share of the time since the last preamble, which saves calls. The
 # place of a frame that was taken out is searched in one step.
 _QUIET_SHARE, _LONGEST_SEARCH_STEP = 3, 1024
@@ -229,7 +230,7 @@ class Link:
     def _search_step(self) -> int:
         position = self._search.position
         quiet = (position - self._last_found) // _QUIET_SHARE
-        step = max(quiet, self._again_until - position) // self.row
+        step = max(quiet, self._again_until - position, _LEAST_SEARCH_SAMPLES) // self.row
         return int(min(max(step, _SEARCH_STEP), _LONGEST_SEARCH_STEP))
 
     def _try(self, candidate: Candidate) -> Waiting[None]:

@@ -5,9 +5,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..._native import fft_rows, power_spectra
+from ..._native import fft_rows, peak_ratios, power_spectra
 from ...chain.timing import NOTHING
-from ...common.arrays import Floats, Samples, phasors
+from ...common.arrays import Floats, Integers, Samples, phasors
 
 _LONGEST_BLOCK = 1024
 MOST_TONES = 8
@@ -34,7 +34,8 @@ class ToneCanceller:
         filled, given = len(whole) - len(whole) % self._length, self._given
         if filled:
             blocks = whole[:filled].reshape(-1, self._length)
-            self._expects_tone = len(blocks) - 1 in _cancel_tones(blocks)
+            suspects = np.flatnonzero(peak_ratios(blocks) > _THRESHOLD)
+            self._expects_tone = len(blocks) - 1 in _cancel_tones(blocks, suspects)
         end = max(filled, given) if self._expects_tone else len(whole)
         self._waiting, self._given = whole[filled:], end - filled
         return whole[given:end]
@@ -42,14 +43,14 @@ class ToneCanceller:
     def finish(self) -> Samples:
         rest = np.array(self._waiting, np.complex64)
         if len(rest) > _THRESHOLD:
-            _cancel_tones(rest[None])
+            _cancel_tones(rest[None], np.arange(1))
         return rest[self._given :]
 
 
-def _cancel_tones(blocks: Samples) -> set[int]:
-    """Changes them in place, and says which had any."""
-    suspects, rows, changed = np.arange(len(blocks)), blocks, set[int]()
-    for _ in range(MOST_TONES):
+def _cancel_tones(blocks: Samples, suspects: Integers) -> set[int]:
+    """Changes those blocks in place, and says which had any."""
+    rows, changed = blocks[suspects], set[int]()
+    for _ in range(MOST_TONES if len(suspects) else 0):
         power = power_spectra(rows, rows.shape[1])
         found = np.flatnonzero(power.max(axis=1) > _THRESHOLD * power.mean(axis=1))
         found = found[_stands_alone(power[found])] if len(found) else found

@@ -80,6 +80,11 @@ HWY_INLINE floats odds(const floats* two)
     return pick<1, 3, 5, 7, 9, 11, 13, 15>(two[0], two[1]);
 }
 
+HWY_INLINE row operator*(const row& a, std::complex<double> b)
+{
+    return plus_j_times(a * float(b.real()), a * float(b.imag()));
+}
+
 template <size_t radix, class Rows>
 HWY_INLINE void run_stage(Rows in, row* out, size_t step, const row* twiddles)
 {
@@ -170,18 +175,22 @@ void transform_to_powers(const power_transform::plan& plan, const float* samples
     join_places(*whole.runs, plan.blocks * block_size / plan.group);
 }
 
-// `tone` is a block of the bin's oscillator, which turns by `turn` from one block to the next.
+// `first` is a row of the bin's oscillator, which turns by `step` from one row to the next.
 std::complex<double> one_bin(size_t blocks, const float* samples, const float* window, float sign,
-                             const float* tone, std::complex<double> turn)
+                             const float* first, std::complex<double> step)
 {
+    row tone[row_lanes];
+    std::complex<double> turn = 1;
+    for (size_t k = 0; k < row_lanes; ++k, turn *= step)
+        tone[k] = *as_rows(first) * turn;
     const windowed_rows in{as_rows(samples), as_rows(window), sign};
     row total{};
     std::complex<double> phase = 1;
     for (size_t block = 0; block < blocks; ++block, phase *= turn) {
         row sum{};
         for (size_t k = 0; k < row_lanes; ++k)
-            sum = sum + in[block * row_lanes + k] * as_rows(tone)[k];
-        total = plus_j_times(total + sum * phase.real(), sum * phase.imag());
+            sum = sum + in[block * row_lanes + k] * tone[k];
+        total = total + sum * phase;
     }
     std::complex<double> value = 0;
     for (size_t lane = 0; lane < row_lanes; ++lane)
@@ -295,10 +304,10 @@ void power_transform::run(const sample* samples, bool conjugate, spectrum& out) 
 
 float power_transform::power_at(const sample* samples, bool conjugate, size_t bin) const
 {
-    float tone[2 * block_size];
+    float tone[2 * row_lanes];
     const std::complex<double> step = twiddle(bin, size());
     std::complex<double> turn = 1;
-    for (size_t n = 0; n < block_size; ++n, turn *= step)
+    for (size_t n = 0; n < row_lanes; ++n, turn *= step)
         set_sample(tone, n, turn);
     return std::norm(
         HWY_DYNAMIC_DISPATCH(one_bin)(d_plan->blocks, reinterpret_cast<const float*>(samples),

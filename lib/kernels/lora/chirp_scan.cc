@@ -19,7 +19,7 @@ constexpr size_t most_peaks = 6;
 constexpr double tapered = 0.04;
 
 // In units of the noise. A peak needs the logarithm of the number of bins, and this much more.
-constexpr float peak_above = 2;
+constexpr float peak_above = 2.2;
 // A tone is this far above the mean of this many bins on either flank.
 constexpr float over_flanks = 5;
 constexpr size_t flank = 8;

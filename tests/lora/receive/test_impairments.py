@@ -4,6 +4,7 @@
 import numpy as np
 import pytest
 from gnuradio.differentiator import lora
+from gnuradio.differentiator.lora.receive.tones import ToneCanceller
 from scipy import signal
 
 from support.lora import GOOD, channel, decode, frame, receive, verdicts, waveform
@@ -194,3 +195,9 @@ def test_a_slip_of_one_bin_with_no_crc(sf, ldro, start):
         return decode(on_air(waveform(symbols, sf, 2, delay=99), 15 - 3 * sf, rng), sf=sf)
 
     check(trial, 30, least=0.9 if ldro else 0)
+
+
+def test_no_part_of_a_slow_chirp_is_cancelled_as_a_tone():
+    samples = channel(frame(bytes(range(99)), sf=12), 2, 30).astype(np.complex64)
+    canceller = ToneCanceller(2 * 2**12)
+    assert np.array_equal(np.concatenate([canceller(samples), canceller.finish()]), samples)

@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 from gnuradio.differentiator import lora
 from gnuradio.differentiator.lora.scan import scanner as scanning
+from gnuradio.differentiator.lora.scan.bands import Bands
 from gnuradio.differentiator.lora.scan.ordering import FrameQueue
 from scipy import signal
 
+from benchmarks.town import busy_band
 from support.lora import channel, decode, frame
 
 
@@ -157,12 +159,59 @@ def test_a_garbled_frame_is_dropped_only_where_a_good_one_explains_it(other, is_
     assert queue.release(np.inf) == [good, second][: 1 + is_kept]
 
 
-def test_a_wake_up_preamble_starts_few_receivers(monkeypatch):
-    """It repeats at every slower detector's period too."""
-    started, receiver = [], scanning.ChannelReceiver
+@pytest.fixture
+def started(monkeypatch):
+    """The arguments of each receiver that a scan starts."""
+    calls, receiver = [], scanning.ChannelReceiver
     monkeypatch.setattr(
-        scanning, "ChannelReceiver", lambda *each: started.append(each) or receiver(*each)
+        scanning, "ChannelReceiver", lambda *each: calls.append(each) or receiver(*each)
     )
+    return calls
+
+
+def test_a_busy_band_starts_no_receiver_for_a_link_that_is_not_there(started):
+    payloads, samples = busy_band(2e6, 3, seed=7)
+    scanner = lora.Scanner(2e6)
+    found = scanner.push(samples) + scanner.finish()
+    assert sorted(each.payload for each in found) == sorted(payloads) and not scanner.sightings
+    links = [detector.settings for detector, _, _ in started]
+    assert sum(each.bandwidth != 125e3 or each.invert_iq for each in links) < len(payloads) / 4
+
+
+@pytest.mark.parametrize("wide_db", [-6, 0, 6])
+def test_two_links_of_one_chirp_rate_that_start_together(wide_db):
+    wide = 10 ** (wide_db / 20) * sent(b"wide", 1e6, 9, 250e3, 0, delay=9000)
+    narrow = sent(b"narrow", 1e6, 7, 125e3, 150e3, delay=11_111)
+    wide[: len(narrow)] += narrow
+    assert [each.payload for each in scan(channel(wide, 8, 15), 1e6)] == [b"wide", b"narrow"]
+
+
+def test_a_steady_tone_beside_a_wake_up_preamble_hides_nothing():
+    samples = sent(b"wake up", 1e6, 7, 125e3, 2e5, preamble=600)
+    weak = 0.1 * sent(b"weak", 1e6, 7, 125e3, -2e5, delay=300_000)
+    samples[: len(weak)] += weak
+    samples += 3.16 * np.exp(-0.41j * np.pi * np.arange(len(samples)))
+    assert [each.payload for each in scan(channel(samples, 8, 18), 1e6)] == [b"wake up", b"weak"]
+
+
+def test_each_sub_band_has_its_tones_unchanged_and_on_time():
+    bands, times = Bands(1.2e6, 6, 0.02), np.arange(60_000)
+    tones = {
+        int(np.argmin(np.abs(bands.centres - hertz))): hertz for hertz in (-590e3, 11e3, 333e3)
+    }
+    for piece in np.array_split(
+        sum(np.exp(2j * np.pi * each / 1.2e6 * times) for each in tones.values()), 7
+    ):
+        bands.append(piece.astype(np.complex64))
+    assert bands.end > 2 * bands.length
+    kept = np.arange(bands.oldest, bands.end)
+    for band, hertz in tones.items():
+        expected = np.exp(2j * np.pi * (hertz - bands.centres[band]) / bands.rate * kept)
+        assert bands.between(band, bands.oldest, bands.end) == pytest.approx(expected, abs=0.02)
+
+
+def test_a_wake_up_preamble_starts_few_receivers(started):
+    """It repeats at every slower detector's period too."""
     long = sent(b"wake up", 1e6, 7, 125e3, 1e5, preamble=1000, delay=5000)
     beside = sent(b"next door", 1e6, 8, 125e3, -1e5, delay=300_000)
     long[: len(beside)] += beside

@@ -5,7 +5,7 @@
 - `spurs` removes steady tones, and `bands` splits the input into overlapping sub-bands.
 - `preambles` dechirps a little of each, for every bandwidth, spreading factor and IQ sense. A tone
   that repeats a symbol later is a hit.
-- `channels` turns a hit into a channel's centre.
+- `runs` joins the hits of each preamble, and `channels` finds its channel's centre.
 - A `channel_receiver` runs an ordinary receiver there for as long as there is traffic.
 - `ordering` gives each of their frames once.
 """

@@ -2,8 +2,6 @@
 """Finds the centre of a hit's channel, or that the hit is no preamble."""
 
 import math
-from collections import deque
-from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
@@ -15,7 +13,6 @@ from ..._native import discriminating_filter, fft_rows
 from ...chain.filters import Filter
 from ...common.arrays import Floats, phasors
 from ..demodulate.buffer import windows
-from ..frame.chirps import SHORTEST_PREAMBLE
 from ..frame.settings import OVERSAMPLING
 from ..tuning import channel_tuner
 from .preambles import CONTEXT, Hit, PreambleDetector
@@ -26,7 +23,7 @@ _FINE_BINS = np.linspace(-0.75, 0.75, 7)
 
 # A symbol's energy over the noise's: the least that can be decoded, and the most that the stray
 # peaks of another, stronger signal give.
-_LEAST_SCORE, _MOST_STRAY_SCORE = 7.0, 25.0
+_LEAST_SCORE, MOST_STRAY_SCORE = 7.0, 25.0
 
 # Of the mean power in each quarter of the chirp. A link of half the bandwidth can have the same
 # rate, but leaves one empty. An echo only weakens one.
@@ -35,15 +32,10 @@ _LEAST_QUARTER = 0.06
 # Of the mean power in three chirps in a row. The down-chirps stop after 2.25, and a link of twice
 # the bandwidth can have the same rate, but repeats only every other time.
 _LEAST_REPEAT = 0.15
-_SURE_SCORE = 60.0  # from here up, noise cannot stand in for a missing chirp
 
 # A strong signal's chirp rate counts if the middle 30% of its values lie this close together. It
 # must then be this near the detector's: another spreading factor is off by a factor of two.
 _STEADY_RATE, _SAME_RATE = 0.1, 0.05
-
-_SAME_CHIRP = 2.0  # in bins: how far apart two hits on one chirp may seem
-_LONG_RUN = 20  # in symbols: more than the usual preambles of 8 and 16
-_RUNS_REMEMBERED = 64
 
 
 class Channel(NamedTuple):
@@ -51,106 +43,9 @@ class Channel(NamedTuple):
     score: float
 
 
-class Detection(NamedTuple):
-    detector: PreambleDetector
-    hit: Hit
-    channel: Channel
-
-    def seconds(self) -> float:
-        return self.detector.seconds(self.hit)
-
-
-@dataclass
-class _Run:
-    """One preamble's hits. Positions are in samples of the detector's sub-bands."""
-
-    detector: PreambleDetector
-    channel: Channel
-    first: int
-    latest: Hit
-
-    @property
-    def last(self) -> int:
-        return self.latest.position
-
-    def goes_on_to(self, detector: PreambleDetector, hit: Hit) -> bool:
-        is_next = 0 <= hit.position - self.last < SHORTEST_PREAMBLE * detector.period
-        is_inside = self.first <= hit.position <= self.last
-        distance = abs(detector.hertz(hit) - self.channel.centre)
-        return (
-            detector is self.detector
-            and (is_next or is_inside)
-            and distance < detector.settings.bandwidth / 2
-        )
-
-    def explains(self, detector: PreambleDetector, hit: Hit) -> bool:
-        return self._has_chirp_of(detector, hit) or self._sets_off(detector, hit)
-
-    def _has_chirp_of(self, detector: PreambleDetector, hit: Hit) -> bool:
-        """A link of twice the bandwidth and two more spreading factors has the same chirp rate."""
-        own, narrow = self.detector, self.detector.settings
-        if detector.settings.bandwidth <= narrow.bandwidth or not math.isclose(
-            detector.hertz_a_second, own.hertz_a_second
-        ):
-            return False
-        later = detector.seconds(hit) - own.seconds(self.latest)
-        higher = detector.hertz(hit) - own.hertz(self.latest) - own.hertz_a_second * later
-        return (
-            self.channel.score > _SURE_SCORE
-            and abs(later) < 2 * SHORTEST_PREAMBLE * narrow.symbol_seconds
-            and abs(detector.hertz(hit) - self.channel.centre) < detector.settings.bandwidth
-            and abs(math.remainder(higher, narrow.bandwidth)) * narrow.symbol_seconds < _SAME_CHIRP
-        )
-
-    def _sets_off(self, detector: PreambleDetector, hit: Hit) -> bool:
-        """A long preamble repeats at multiples of its period, so slower detectors hit on it."""
-        own = self.detector
-        if (
-            self.last - self.first < _LONG_RUN * own.period
-            or self.channel.score < _MOST_STRAY_SCORE
-        ):
-            return False
-        scale = detector.bands.decimation / own.bands.decimation
-        is_during = (
-            self.first - scale * detector.period
-            < scale * hit.position
-            < self.last + scale * detector.period
-        )
-        width, other_width = own.settings.bandwidth, detector.settings.bandwidth
-        reach = width if other_width < width else (width + other_width) / 2  # its skirts repeat too
-        return is_during and abs(detector.hertz(hit) - self.channel.centre) < reach
-
-
-class ChannelFinder:
-    """Finds the channel of each hit, and leaves out those that a known preamble accounts for."""
-
-    def __init__(self) -> None:
-        self._runs: deque[_Run] = deque(maxlen=_RUNS_REMEMBERED)
-
-    def __call__(self, hits: dict[PreambleDetector, list[Hit]]) -> list[Detection]:
-        """The quickest detectors go first, since their preambles set off the slower ones."""
-        ordered = sorted(hits, key=lambda each: (each.settings.symbol_seconds, -len(hits[each])))
-        return [
-            Detection(detector, hit, channel)
-            for detector in ordered
-            for hit in sorted(hits[detector], key=lambda each: each.position)
-            if (channel := self._channel_of(detector, hit))
-        ]
-
-    def _channel_of(self, detector: PreambleDetector, hit: Hit) -> Channel | None:
-        if run := next((each for each in self._runs if each.goes_on_to(detector, hit)), None):
-            run.latest = max(run.latest, hit, key=lambda each: each.position)
-            return run.channel
-        if any(each.explains(detector, hit) for each in self._runs):
-            return None
-        if channel := _find_channel(detector, hit):
-            self._runs.appendleft(_Run(detector, channel, hit.position, hit))
-        return channel
-
-
-def _find_channel(detector: PreambleDetector, hit: Hit) -> Channel | None:
+def find_channel(detector: PreambleDetector, hit: Hit) -> Channel | None:
     channel = _locate_chirp(detector, hit)
-    if channel and channel.score < _MOST_STRAY_SCORE:
+    if channel and channel.score < MOST_STRAY_SCORE:
         # Above the noise, the signal says for itself what it is.
         rate = _strong_chirp_rate(detector, hit, channel.centre)
         if rate is not None and not math.isclose(rate, 1, rel_tol=_SAME_RATE):

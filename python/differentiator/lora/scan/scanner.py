@@ -18,9 +18,9 @@ from ..frame.settings import BANDWIDTHS, SPREADING_FACTORS, Settings
 from ..frame.undecoded import HeaderlessFrame, UndecodedFrame
 from .bands import Bands, decimation_for
 from .channel_receiver import SYMBOLS_BEFORE_HIT, ChannelReceiver
-from .channels import ChannelFinder, Detection
 from .ordering import FrameQueue
 from .preambles import CONTEXT, DetectorPair, Hit, PreambleDetector, detect
+from .runs import ChannelFinder, Detection
 from .spurs import remove_spurs
 
 # Bandwidths share sub-bands with the next of these up.

@@ -83,6 +83,16 @@ def test_with_no_crc_no_wrong_payload_is_trusted_and_most_right_ones_are():
     assert seen[True, False] >= 0.95 * (seen[True, False] + seen[True, True]) > 300
 
 
+@pytest.mark.parametrize("seed", [71194, 82270])
+def test_two_symbols_that_slip_alike_in_a_deep_fade_are_not_trusted(seed):
+    """Their parity errors cancel."""
+    link = lora.Settings(9, 250e3, crc=False)
+    snr_db = 5 + 20 * np.random.default_rng(seed).random() ** 2
+    (payload,), samples = faded(link, ("EVA", 5), snr_db, seed)
+    (found,) = decode(samples.astype(np.complex64), sf=9, bandwidth=250e3, crc=False)
+    assert found.doubtful or found.payload == payload
+
+
 def test_an_endless_preamble_and_a_run_of_bad_frames_take_bounded_memory():
     chirps = np.tile(frame()[:256], 400)
     symbols = np.random.default_rng(0).integers(0, 128, 38)

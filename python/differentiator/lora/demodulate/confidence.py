@@ -30,6 +30,7 @@ _UNDISTURBED = 0.4  # of that level: a rival under this has changed no decision
 _CLEAR_LEAD = 1.15  # a peak over its rival: equal signals seldom differ by more
 _DROP = 0.5  # from one symbol to the next: fading is slower, but a cancelled frame's peak is not
 _SPREAD = 0.5  # of a peak, in the next bin: a small change could then move it there
+_DEEP_FADE = 0.4  # of the highest peak: the paths then cancel, and any spread is taken for theirs
 
 
 class Peaks:
@@ -56,7 +57,9 @@ class Peaks:
     def is_spread(self) -> bool:
         """Whether echoes or mistiming have put much of some symbol into the next bin."""
         beside = np.maximum(self._at(self.bins - 1), self._at(self.bins + 1))
-        return bool(np.any(beside > _SPREAD * self.sizes + np.sqrt(_OVER_NOISE * self._noises)))
+        is_faded = self.sizes < _DEEP_FADE * self.sizes.max()
+        from_noise = np.where(is_faded, 0, np.sqrt(_OVER_NOISE * self._noises))
+        return bool(np.any(beside > _SPREAD * self.sizes + from_noise))
 
     def drop_within(self, last: int) -> bool:
         """Whether one of the last so many is far smaller than the one before."""

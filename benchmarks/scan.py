@@ -50,7 +50,9 @@ def timed_scan(label: str, rate: float, payloads: list[bytes], samples: Samples)
 
 
 def busy_rows() -> Iterator[list[object]]:
-    yield timed_scan("Eight busy channels, 2 MS/s", 2e6, *busy_band(2e6, 10))
+    for pause in 1.0, 0.25:
+        label = f"Eight channels with pauses of {pause:g} s, 2 MS/s"
+        yield timed_scan(label, 2e6, *busy_band(2e6, 10, pause=pause))
     rng, link = np.random.default_rng(0), lora.Settings(8)
     for label, count, preamble in ("Frames back to back", 45, 8), ("Preambles of 1,000", 2, 1000):
         payloads = [rng.bytes(16) for _ in range(count)]

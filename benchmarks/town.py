@@ -93,8 +93,13 @@ def collided(
     return payloads, mixed(parts, rng, per_chip)
 
 
-def busy_band(rate: float, seconds: float, seed: int = 0) -> tuple[list[bytes], Samples]:
-    """Eight channels of 125 kHz, each in use a fifth of the time, at SF7 to SF12 and 0 to 25 dB."""
+def busy_band(
+    rate: float, seconds: float, seed: int = 0, pause: float = 1.0
+) -> tuple[list[bytes], Samples]:
+    """Eight channels of 125 kHz, at SF7 to SF12 and 0 to 25 dB.
+
+    Frames last a fifth of a second on average, and `pause` is the mean gap, in seconds.
+    """
     rng, payloads = np.random.default_rng(seed), []
     samples = (rate / 125e3) ** 0.5 * noise(rng, round(rate * seconds))
     for centre in 200e3 * (np.arange(8) - 3.5):
@@ -103,7 +108,7 @@ def busy_band(rate: float, seconds: float, seed: int = 0) -> tuple[list[bytes], 
             link = lora.Settings(int(rng.choice(range(7, 13), p=np.array([8, 5, 3, 2, 1, 1]) / 20)))
             payload = rng.bytes(16)
             frame = lora.modulate(lora.encode(payload, link), link, rate)
-            start += round(rng.exponential(rate))
+            start += round(rng.exponential(pause * rate))
             if start + len(frame) > len(samples):
                 break
             turns = (centre + rng.uniform(-5e3, 5e3)) / rate * np.arange(len(frame))

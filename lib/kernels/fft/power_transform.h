@@ -45,7 +45,7 @@ public:
 
     size_t size() const { return d_window.size() / 2; }
 
-    // These read size() samples, and they can take the window's conjugate.
+    // These read size() samples. They can take the window's conjugate.
     void run(const sample* samples, bool conjugate, spectrum& out) const;
     float power_at(const sample* samples, bool conjugate, size_t bin) const;
 

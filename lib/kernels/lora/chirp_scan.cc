@@ -99,7 +99,7 @@ std::vector<sample> tapered_chirp(size_t length, double rate)
 } // namespace
 
 // What a thread works in. Fresh memory would cost a long window as much as its transform does.
-struct chirp_scan::room {
+struct chirp_scan::workspace {
     spectrum powers, other_powers;
     std::vector<peak> peaks;
     std::vector<sample> unwrapped;
@@ -116,14 +116,14 @@ struct chirp_scan::window {
         return {ring, ring_size, position + std::llround(samples), channel, is_inverted};
     }
 
-    const sample* samples(size_t count, room& room) const
+    const sample* samples(size_t count, workspace& work) const
     {
         const size_t start = (position + ring_size) % ring_size, before_end = ring_size - start;
         if (before_end >= count)
             return ring + start;
-        room.unwrapped.assign(ring + start, ring + ring_size);
-        room.unwrapped.insert(room.unwrapped.end(), ring, ring + (count - before_end));
-        return room.unwrapped.data();
+        work.unwrapped.assign(ring + start, ring + ring_size);
+        work.unwrapped.insert(work.unwrapped.end(), ring, ring + (count - before_end));
+        return work.unwrapped.data();
     }
 };
 
@@ -141,7 +141,7 @@ std::vector<chirp_hit> chirp_scan::run(const sample* rings, size_t channels, siz
                                        std::int64_t first, std::int64_t end) const
 {
     const flush_denormals scope;
-    thread_local room own;
+    thread_local workspace own;
     std::vector<chirp_hit> hits;
     for (size_t channel = 0; channel < channels; ++channel)
         for (std::int64_t k = first; k < end; ++k)
@@ -152,24 +152,24 @@ std::vector<chirp_hit> chirp_scan::run(const sample* rings, size_t channels, siz
     return hits;
 }
 
-void chirp_scan::search(const window& here, room& room, std::vector<chirp_hit>& hits) const
+void chirp_scan::search(const window& here, workspace& work, std::vector<chirp_hit>& hits) const
 {
     const size_t size = d_transform.size(), padding = size / d_length, first = hits.size();
-    d_transform.run(here.samples(size, room), here.is_inverted, room.powers);
-    find_peaks(room.powers, d_threshold, room.peaks);
-    for (const peak& found : room.peaks) {
+    d_transform.run(here.samples(size, work), here.is_inverted, work.powers);
+    find_peaks(work.powers, d_threshold, work.peaks);
+    for (const peak& found : work.peaks) {
         const double frequency = std::remainder(1.0 * found.bin / size, 1.0);
         const auto is_twin = [&](const chirp_hit& hit) {
             return are_twins(hit.frequency, frequency);
         };
-        const profile own = profile_at(room.powers, found.bin, padding);
+        const profile own = profile_at(work.powers, found.bin, padding);
         if (!own.is_tone() || std::any_of(hits.begin() + first, hits.end(), is_twin))
             continue;
-        const auto other = repeat_of(here, found.bin, found.noise, room);
+        const auto other = repeat_of(here, found.bin, found.noise, work);
         if (!other)
             continue;
-        d_transform.run(other->samples(size, room), here.is_inverted, room.other_powers);
-        if ((own + profile_at(room.other_powers, found.bin, padding)).is_tone())
+        d_transform.run(other->samples(size, work), here.is_inverted, work.other_powers);
+        if ((own + profile_at(work.other_powers, found.bin, padding)).is_tone())
             hits.push_back({here.position + std::int64_t(d_length / 2), here.channel, frequency,
                             here.is_inverted});
     }
@@ -182,12 +182,12 @@ bool chirp_scan::are_twins(double one, double other) const
     return std::abs(apart - std::abs(std::remainder(d_sweep, 1.0))) * length() < 4;
 }
 
-auto chirp_scan::repeat_of(const window& here, size_t bin, float noise, room& room) const
+auto chirp_scan::repeat_of(const window& here, size_t bin, float noise, workspace& work) const
     -> std::optional<window>
 {
     const auto away = [&](int periods) { return here.moved(periods * d_period); };
     const auto level = [&](int periods) {
-        const sample* samples = away(periods).samples(d_transform.size(), room);
+        const sample* samples = away(periods).samples(d_transform.size(), work);
         return d_transform.power_at(samples, here.is_inverted, bin) / noise;
     };
     const auto agree = [](double a, double b) { return b > each_above && a + b > both_above; };

@@ -41,13 +41,14 @@ public:
 
 private:
     struct window;
-    struct room;
+    struct workspace;
 
-    void search(const window& here, room& room, std::vector<chirp_hit>& hits) const;
+    void search(const window& here, workspace& work, std::vector<chirp_hit>& hits) const;
     bool are_twins(double one, double other) const;
 
     // If two more windows have the tone at this bin, the better of the nearest.
-    std::optional<window> repeat_of(const window& here, size_t bin, float noise, room& room) const;
+    std::optional<window> repeat_of(const window& here, size_t bin, float noise,
+                                    workspace& work) const;
 
     double d_period, d_sweep, d_hop;
     size_t d_length;

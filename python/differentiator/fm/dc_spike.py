@@ -106,7 +106,8 @@ def _ripple(samples: Samples) -> float:
 
 
 def _median(centres: deque[complex]) -> complex:
-    return complex(np.median(np.real(centres)), np.median(np.imag(centres)))
+    points = np.array(centres)
+    return complex(np.median(points.real), np.median(points.imag))
 
 
 def _circle_centre(points: Samples, distance: float) -> complex | None:

@@ -24,11 +24,12 @@ float ripple_of(const float* x, float* room, size_t count, size_t lag, size_t av
     }
     const float scale = count / (total * averaged);
     count -= averaged - 1;
-    for (size_t k = 1; k < averaged; ++k)
+    for (size_t k = 1; k < averaged; ++k) {
 #pragma omp simd
         for (size_t n = 0; n < count; ++n)
             power[n] += each[n + k];
-            // Two lags, since one alone is blind to a beat of that period.
+    }
+    // Two lags, since one alone is blind to a beat of that period.
 #pragma omp simd reduction(+ : changes)
     for (size_t n = lag; n < count; ++n) {
         const float far = scale * (power[n] - power[n - lag]);

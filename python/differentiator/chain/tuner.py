@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from ..common.arrays import Samples
+from ..common.arrays import Samples, zero_bad_samples
 from .filters import ATTENUATION_DB, Part, Resampler, Series, ShiftingFilter, low_pass, shifter
 
 _LARGEST_STEP = 256
@@ -67,9 +67,7 @@ class Tuner:
 
     def __call__(self, samples: Samples) -> Samples:
         tuned = self._stages(samples)
-        parts = tuned.view(np.float32)
-        if len(tuned) and not -_LARGEST_SAMPLE < parts.min() <= parts.max() < _LARGEST_SAMPLE:
-            tuned[~(np.abs(tuned) < _LARGEST_SAMPLE)] = 0
+        zero_bad_samples(tuned, _LARGEST_SAMPLE)
         return tuned
 
     def _cost(self, plan: tuple[int, int]) -> float:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Names for the kinds of array that pass between the modules, and a way to make one."""
+"""Names for the kinds of array that pass between the modules, and two helpers for samples."""
 
 from typing import Any
 
@@ -17,3 +17,10 @@ def phasors(turns: Floats) -> Samples:
     result = np.empty(angle.shape, np.complex64)
     result.real, result.imag = np.cos(angle), np.sin(angle)
     return result
+
+
+def zero_bad_samples(samples: Samples, largest: float) -> None:
+    """Zeroes, in place, the complex64 samples that are not finite or are too large."""
+    parts = samples.view(np.float32)
+    if len(samples) and not -largest < parts.min() <= parts.max() < largest:
+        samples[~(np.abs(samples) < largest)] = 0

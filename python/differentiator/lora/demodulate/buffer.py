@@ -26,6 +26,7 @@ class SampleBuffer:
     def append(self, samples: Samples) -> None:
         if self.end + len(samples) - self._origin > len(self._samples):
             kept = self.between(self._kept_from, self.end)
+            # Room to spare saves moves, but each fresh page costs a fault.
             needed = 3 * (len(kept) + len(samples)) // 2
             if not needed <= len(self._samples) <= 8 * needed:
                 self._samples = np.empty(3 * needed // 2, np.complex64)

@@ -30,13 +30,13 @@ class ChannelReceiver:
         self.undecoded = self._receiver.sightings
         self._start = self._next = hit.position - round(SYMBOLS_BEFORE_HIT * detector.period)
         self._scale = self._bands.rate / self._tuner.rate
-        self._stays_until = (hit.position - self._start) / self._scale  # in the receiver's samples
+        self._stays_until = self._place_of(hit)
 
     def takes(self, detector: PreambleDetector, hit: Hit, centre: float) -> bool:
         """Whether the hit is on its channel. If so, it stays for that."""
         is_near = abs(centre - self.centre) < _SAME_CHANNEL * detector.settings.bandwidth
         if detector is self._detector and is_near:
-            self._stays_until = max(self._stays_until, (hit.position - self._start) / self._scale)
+            self._stays_until = max(self._stays_until, self._place_of(hit))
             return True
         return False
 
@@ -60,6 +60,10 @@ class ChannelReceiver:
                 self._stay_for(frame)
                 frames.append(self._placed(frame))
         return frames
+
+    def _place_of(self, hit: Hit) -> float:
+        """In the receiver's samples."""
+        return (hit.position - self._start) / self._scale
 
     def _stay_for(self, frame: Frame) -> None:
         """Another may lie under it. One that is later and off centre has a receiver of its own."""

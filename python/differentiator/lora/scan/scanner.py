@@ -11,7 +11,7 @@ from itertools import product
 import numpy as np
 
 from ...chain.limits import check_samp_rate
-from ...common.arrays import Samples
+from ...common.arrays import Samples, zero_bad_samples
 from ...common.messages import refusal
 from ..frame.received import Frame
 from ..frame.settings import BANDWIDTHS, SPREADING_FACTORS, Settings
@@ -111,14 +111,7 @@ class Scanner:
         detecting = self._pool.map(detect, windows)
         with np.errstate(all="ignore"):
             self._receive()
-            parts = samples.view(np.float32)
-            if (
-                not -_LARGEST_SAMPLE
-                < parts.min(initial=0)
-                <= parts.max(initial=0)
-                < _LARGEST_SAMPLE
-            ):
-                samples[~(np.abs(samples) < _LARGEST_SAMPLE)] = 0
+            zero_bad_samples(samples, _LARGEST_SAMPLE)
             remove_spurs(samples)
         for bands in self._bands:
             bands.append(samples)  # over samples that are older than any window

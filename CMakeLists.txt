@@ -7,6 +7,11 @@ project(gr-differentiator
     DESCRIPTION "Differentiator blocks, and FM and LoRa receivers, for GNU Radio"
     LANGUAGES C CXX)
 
+if(WIN32)
+    message(FATAL_ERROR "gr-differentiator does not build on Windows. "
+        "Install Debian or Ubuntu under WSL, and build it there.")
+endif()
+
 option(BUILD_TESTING "Build the C++ kernel tests" OFF)
 option(BUILD_BENCHMARKS "Build the kernel benchmark, which needs liquid-dsp" OFF)
 

@@ -36,3 +36,9 @@ find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 2.9 CONFIG REQUIRED
     HINTS ${Gnuradio_DIR}/.. ${Gnuradio_DIR}/../../.. ${Gnuradio_DIR}/../../../..
     NO_PACKAGE_ROOT_PATH NO_CMAKE_PATH NO_CMAKE_ENVIRONMENT_PATH NO_SYSTEM_ENVIRONMENT_PATH)
+
+# A distribution may change pybind11's ABI tag in GNU Radio's own macros, as conda-forge does. Those
+# macros want generated docstrings and header hashes, so only their definitions are taken.
+file(READ ${Gnuradio_DIR}/GrPybind.cmake gnuradio_macros)
+string(REGEX MATCHALL "PYBIND11_[A-Z_]+=[^ \n)]*" PYBIND11_ABI_DEFINITIONS "${gnuradio_macros}")
+list(REMOVE_DUPLICATES PYBIND11_ABI_DEFINITIONS)

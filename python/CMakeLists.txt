@@ -8,10 +8,16 @@ pybind11_add_module(_native MODULE NO_EXTRAS
     differentiator/bindings/module.cc
     differentiator/bindings/python_gateway.cc)
 target_link_libraries(_native PRIVATE gnuradio-differentiator kernels)
-target_compile_definitions(_native PRIVATE DIFFERENTIATOR_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(_native PRIVATE
+    DIFFERENTIATOR_VERSION="${PROJECT_VERSION}" ${PYBIND11_ABI_DEFINITIONS})
 
 path_between(to_library ${PACKAGE_DIR} ${LIBRARY_DIR})
-set_target_properties(_native PROPERTIES INSTALL_RPATH "$ORIGIN/${to_library}")
+if(APPLE)
+    set(own_folder @loader_path)
+else()
+    set(own_folder $ORIGIN)
+endif()
+set_target_properties(_native PROPERTIES INSTALL_RPATH "${own_folder}/${to_library}")
 
 install(TARGETS _native DESTINATION ${PACKAGE_DIR})
 install(DIRECTORY differentiator/ DESTINATION ${PACKAGE_DIR}

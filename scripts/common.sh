@@ -3,7 +3,7 @@ set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
 BUILD_PACKAGES=(
-    cmake g++ make pkg-config gnuradio gnuradio-dev libhwy-dev libfftw3-dev libspdlog-dev
+    ccache cmake g++ make pkg-config gnuradio gnuradio-dev libhwy-dev libfftw3-dev libspdlog-dev
     pybind11-dev python3-dev
     gir1.2-gtk-3.0 python3-gi-cairo # GRC's window needs these, and gnuradio only recommends one
     python3-matplotlib python3-numpy python3-scipy python3-soundfile python3-tqdm python3-yaml
@@ -11,50 +11,85 @@ BUILD_PACKAGES=(
 
 gnuradio_python() { sh cmake/find_python.sh; }
 
-uses_apt() { [[ -z ${CONDA_PREFIX-} ]] && command -v apt-get >/dev/null; }
+# What Conda calls a Debian package. It fails for a program that has to come from the system.
+conda_name() {
+    case $1 in
+    g++) echo gxx_linux-64 ;;
+    gnuradio) echo gnuradio ;;
+    gnuradio-dev) echo libboost-devel ;;
+    gir1.2-gtk-3.0 | python3-gi-cairo) echo gnuradio-grc ;;
+    libfftw3-dev) echo fftw ;;
+    libhwy-dev) echo libhwy ;;
+    libspdlog-dev) echo spdlog ;;
+    libliquid-dev) echo liquid-dsp ;;
+    pybind11-dev | doctest-dev) echo "${1%-dev}" ;;
+    python3-dev | python3-venv) echo python ;;
+    python3-matplotlib) echo matplotlib-base ;;
+    python3-soundfile) echo pysoundfile ;;
+    python3-yaml) echo pyyaml ;;
+    python3-*) echo "${1#python3-}" ;;
+    ccache | cmake | make | pkg-config) echo "$1" ;;
+    *) return 1 ;;
+    esac
+}
 
 has_header() {
-    printf '#if !__has_include(<%s>)\n#error\n#endif\n' "$1" |
-        ${CXX:-c++} -E -x c++ ${CONDA_PREFIX:+-I"$CONDA_PREFIX/include"} -
+    if [[ -n ${CONDA_PREFIX-} ]]; then # the system's headers are of no use there
+        [[ -e $CONDA_PREFIX/include/$1 ]]
+    else
+        printf '#if !__has_include(<%s>)\n#error\n#endif\n' "$1" | ${CXX:-c++} -E -x c++ -
+    fi
 }
 
 # Whether the system has what a Debian package would give. What only a build can tell passes.
 provides() {
     local python=${found_python:-python3}
+    [[ -z ${CONDA_PREFIX-} ]] || python=$CONDA_PREFIX/bin/python3
     case $1 in
     cmake | make | pkg-config | git | clang-format | tshark | xauth | xdotool) command -v "$1" ;;
     direwolf) command -v atest ;;
     multimon-ng) command -v multimon-ng ;;
     xvfb) command -v xvfb-run ;;
-    g++) command -v "${CXX:-c++}" ;;
-    gnuradio) [[ -n $found_python ]] ;;
-    gnuradio-dev) pkg-config --exists gnuradio-runtime ;;
-    libhwy-dev) pkg-config --exists libhwy ;;
-    libfftw3-dev) pkg-config --exists fftw3f ;;
-    libspdlog-dev) pkg-config --exists spdlog ;;
+    g++) [[ $(command -v "${CXX:-c++}") == "${CONDA_PREFIX-}"/* ]] ;;
+    gnuradio) [[ -n $found_python && $found_python == "${CONDA_PREFIX-}"* ]] ;;
+    gnuradio-dev) has_header gnuradio/top_block.h && has_header boost/version.hpp ;;
+    libhwy-dev) has_header hwy/highway.h ;;
+    libfftw3-dev) has_header fftw3.h ;;
+    libspdlog-dev) has_header spdlog/spdlog.h ;;
+    libliquid-dev) has_header liquid/liquid.h ;;
     pybind11-dev) has_header pybind11/pybind11.h ;;
     doctest-dev) has_header doctest/doctest.h ;;
-    python3-dev | python3-gi-cairo) ;;
+    ccache | python3-dev | python3-gi-cairo) ;;
     python3-pytest-timeout) "$python" -c 'import pytest_timeout' ;;
     python3-pytest-xdist) "$python" -c 'import xdist' ;;
     python3-*) "$python" -c "import ${1#python3-}" ;;
     esac >/dev/null 2>&1
 }
 
-# Installs the Debian packages that are missing, and needs root only if there are any. Without apt,
-# or in Conda, it only lists them.
+# Installs the Debian packages that are missing, and needs root only if there are any. It only lists
+# what belongs in a Conda environment, and everything where there is no apt.
 need_packages() {
-    local package missing=() as_root=() found_python=
-    uses_apt || found_python=$(gnuradio_python) || true
+    local package name missing=() for_conda=() as_root=() found_python=
+    if [[ -n ${CONDA_PREFIX-} ]] || ! command -v apt-get >/dev/null; then
+        found_python=$(gnuradio_python) || true
+    fi
     for package; do
-        if uses_apt; then
-            [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]]
+        if [[ -n ${CONDA_PREFIX-} ]] && name=$(conda_name "$package"); then
+            provides "$package" || [[ " ${for_conda[*]-} " == *" $name "* ]] || for_conda+=("$name")
+        elif command -v apt-get >/dev/null; then
+            [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] ||
+                missing+=("$package")
         else
-            provides "$package"
-        fi || missing+=("$package")
+            provides "$package" || missing+=("$package")
+        fi
     done
+    if ((${#for_conda[@]})); then
+        echo "This Conda environment lacks: ${for_conda[*]}" >&2
+        echo "Add them with conda install, in the versions of environment.yml, and run this again." >&2
+        exit 1
+    fi
     ((${#missing[@]})) || return 0
-    if ! uses_apt; then
+    if ! command -v apt-get >/dev/null; then
         echo "Install what these Debian packages hold, and run this again: ${missing[*]}" >&2
         exit 1
     fi
@@ -70,8 +105,11 @@ need_packages() {
 build_and_use() {
     local folder=$1 prefix=$PWD/$1/prefix
     need_packages "${BUILD_PACKAGES[@]}"
-    cmake -S . -B "$folder" --log-level=WARNING "${@:2}" >/dev/null
-    cmake --build "$folder" --parallel "$(nproc)"
+    # With paths relative to the checkout, the test that builds a wheel from a copy reuses objects.
+    export CCACHE_BASEDIR=$PWD
+    cmake -S . -B "$folder" --log-level=WARNING \
+        -DCMAKE_CXX_COMPILER_LAUNCHER="$(command -v ccache || true)" "${@:2}" >/dev/null
+    cmake --build "$folder" --parallel "$(getconf _NPROCESSORS_ONLN)"
     rm -rf "$prefix"
     cmake --install "$folder" --prefix "$prefix" >"$folder/install.log"
     : "${PYTHONPATH=}" "${GRC_BLOCKS_PATH=}"

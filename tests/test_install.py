@@ -96,12 +96,21 @@ def test_highway_is_found_by_pkg_config_alone(shell):
 
 
 def test_without_apt_the_scripts_list_what_is_missing(shell):
-    check = f"export CONDA_PREFIX=/conda; source {SOURCE}/scripts/common.sh; need_packages"
+    hide_apt = 'command() { [[ $2 != apt-get ]] && builtin command "$@"; }'
+    check = f"{hide_apt}; source {SOURCE}/scripts/common.sh; need_packages"
     assert shell(f'{check} "${{BUILD_PACKAGES[@]}}" "${{TEST_PACKAGES[@]}}"') == ""
-    said = shell(f"{check} cmake python3-nonesuch python3-numpy", status=1)
+    said = shell(f"unset CONDA_PREFIX; {check} cmake python3-nonesuch python3-numpy", status=1)
     assert said.endswith("run this again: python3-nonesuch\n")
-    said = shell(f"export CXX='c++ -nostdinc'; {check} pybind11-dev doctest-dev", status=1)
+    said = shell(f"unset CONDA_PREFIX; CXX='c++ -nostdinc'; {check} pybind11-dev doctest-dev", 1)
     assert said.endswith("run this again: pybind11-dev doctest-dev\n")
+
+
+def test_in_conda_the_scripts_name_what_is_missing_as_conda_does(shell, tmp_path):
+    (tmp_path / "include/hwy").mkdir(parents=True)
+    (tmp_path / "include/hwy/highway.h").touch()
+    check = f"export CONDA_PREFIX={tmp_path}; source {SOURCE}/scripts/common.sh; need_packages"
+    said = shell(f"{check} libhwy-dev pybind11-dev python3-soundfile g++ git", status=1)
+    assert "lacks: pybind11 pysoundfile gxx_linux-64\n" in said
 
 
 def test_a_cpp_program_finds_the_package(shell, tmp_path):
@@ -123,10 +132,15 @@ def test_a_wheel_in_a_venv(shell, tmp_path):
     # With the caller's own settings, as pip may need them to reach its index.
     shutil.copytree(SOURCE, tmp_path / "source", ignore=shutil.ignore_patterns("build*", ".*"))
     wheel = [sys.executable, "-m", "pip", "wheel", "--no-deps", "./source"]
-    one_target = {"CXXFLAGS": "-DHWY_COMPILE_ONLY_STATIC"}  # it builds in a third of the time
-    subprocess.run(
-        wheel, check=True, cwd=tmp_path, env=os.environ | {"PYTHONPATH": ""} | one_target
-    )
+    # Laid out as the scripts' build is, it gets that build's objects from ccache.
+    wheel += ["--config-settings=build-dir=build"]
+    reuse = {
+        "CCACHE_BASEDIR": str(tmp_path / "source"),
+        "CMAKE_CXX_COMPILER_LAUNCHER": shutil.which("ccache") or "",
+        "CMAKE_GENERATOR": "Unix Makefiles",
+        "CXX": os.environ.get("CXX", "c++"),
+    }
+    subprocess.run(wheel, check=True, cwd=tmp_path, env=os.environ | {"PYTHONPATH": ""} | reuse)
     shell(f"rm -r source && {PYTHON} -m venv --system-site-packages venv")
     shell("venv/bin/pip install --no-index *.whl")
     check_demodulates(shell, tmp_path, "venv/bin/gr_differentiator")

@@ -21,7 +21,14 @@ _SITE = _PACKAGE.parent.parent
 
 _LIBRARIES = ("numpy", "scipy", "soundfile", "matplotlib", "tqdm")
 _REBUILD = "delete the build folder, then build and install again"
-_GRC_CONFIG = "from gnuradio.grc.core.Config import Config; c = Config('3.10', prefs=gr.prefs())"
+# conda-forge's GRC and GNU Radio's main branch need the prefix, and Debian's refuses it.
+_GRC_CONFIG = (
+    "from inspect import signature; from gnuradio.grc.core.Config import Config; "
+    "known = {'version': '3.10', 'prefs': gr.prefs(), 'install_prefix': gr.prefix()}; "
+    "c = Config(**{key: known[key] for key in known.keys() & signature(Config).parameters})"
+)
+_IS_CONDA = Path(sys.base_prefix, "conda-meta").is_dir()
+_CONDA_NAMES = {"soundfile": "pysoundfile", "matplotlib": "matplotlib-base"}
 
 
 class Finding(NamedTuple):
@@ -101,7 +108,8 @@ def _check_abi(bindings: Path) -> Finding:
     return Finding(
         "ABI",
         f"this module has pybind11 {', '.join(mine)}, but GNU Radio has {', '.join(theirs)}",
-        f"{_REBUILD}, with the compiler and pybind11 that built GNU Radio (g++ and pybind11-dev)",
+        f"{_REBUILD}, with the compiler and pybind11 that built GNU Radio "
+        + ("(see environment.yml)" if _IS_CONDA else "(g++ and pybind11-dev)"),
     )
 
 
@@ -115,9 +123,16 @@ def _check_libraries() -> Finding:
     missing = ask(sys.executable, expression, "from importlib.util import find_spec")
     if not missing:
         return Finding("libraries", ", ".join(_LIBRARIES))
-    packages = " ".join(f"python3-{name}" for name in missing)
-    remedy = f"install them; with apt, that is sudo apt install {packages}"
+    remedy = _how_to_install(
+        [f"python3-{name}" for name in missing], [_CONDA_NAMES.get(name, name) for name in missing]
+    )
     return Finding("libraries", f"{', '.join(missing)} missing", remedy)
+
+
+def _how_to_install(debian: list[str], conda: list[str]) -> str:
+    if _IS_CONDA:
+        return f"conda install {' '.join(conda)}"
+    return f"with apt, sudo apt install {' '.join(debian)}"
 
 
 def _check_import(subject: str, python: str) -> Finding:
@@ -141,7 +156,8 @@ def _check_blocks() -> Finding:
     try:
         searched = [Path(folder) for folder in ask_grc("block_paths")]
     except LookupError as error:
-        return Finding("GRC blocks", f"GRC does not load: {error}", "sudo apt install gnuradio")
+        remedy = _how_to_install(["gnuradio"], ["gnuradio-grc"])
+        return Finding("GRC blocks", f"GRC does not load: {error}", remedy)
     ours = {path.resolve() for path in _BLOCKS.glob("*differentiator*.block.yml")}
     if not ours:
         return Finding("GRC blocks", f"there are none in {_BLOCKS}", _REBUILD)

@@ -112,6 +112,8 @@ def _fit(start: Floats, w: Floats, weight: Floats) -> Floats:
         lambda parameters: weight * (magnitude_and_slopes(parameters)[0] - w / np.pi),
         start,
         lambda parameters: weight[:, None] * magnitude_and_slopes(parameters)[1],
-        method="lm",
+        method="trf",  # in SciPy 1.17, "lm" gives another last digit from one call to the next
+        x_scale="jac",
+        gtol=None,
         max_nfev=500,
     ).x

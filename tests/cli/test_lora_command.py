@@ -83,9 +83,10 @@ def test_wireshark_decodes_lorawan_from_the_capture(tmp_path):
     assert b"CRC BAD" in command("lora", "a_868M_500k.cf32", *options, cwd=tmp_path).stdout
     fields = ["frame.time_epoch", "lorawan.fhdr.devaddr", "lorawan.fhdr.fcnt"]
     fields += [f"loratap.channel.{name}" for name in ("frequency", "bandwidth", "sf")]
+    fields += [f"loratap.rssi.{name}" for name in ("packet", "max", "current")]
     tshark = ["tshark", "-r", "a.pcap", "-T", "fields", *(f"-e{each}" for each in fields)]
     time, *rest = subprocess.check_output(tshark, text=True, cwd=tmp_path).split()
-    assert rest == ["0x01020304", "42", "868100000", "1", "8"]
+    assert rest == ["0x01020304", "42", "868100000", "1", "8", "255", "255", "255"]
     assert float(time) == pytest.approx(0.01, abs=1e-5)
 
 

@@ -9,6 +9,7 @@ from ...lora import Frame
 _NANOSECOND_PCAP, _LINKTYPE_LORATAP = 0xA1B23C4D, 270
 _LORATAP = struct.Struct(">BxHIBBBBBbB")
 _BANDWIDTH_STEP = 125e3
+_UNKNOWN_RSSI = 255  # 0 would read as -139 dBm
 
 
 class CaptureWriter:
@@ -30,7 +31,7 @@ class CaptureWriter:
             int(steps) if steps % 1 == 0 and steps < 256 else 0,
             frame.sf,
         )
-        no_rssi = 0, 0, 0
+        no_rssi = [_UNKNOWN_RSSI] * 3
         packet = _LORATAP.pack(0, _LORATAP.size, *channel, *no_rssi, quarter_db, frame.sync_word)
         packet += frame.payload
         time_ns = frame.time_ns

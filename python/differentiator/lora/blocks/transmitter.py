@@ -106,7 +106,7 @@ def _payload_of(message: Any) -> bytes:
 
 
 def _tags_of(message: Any) -> dict[str, Any]:
-    """In the forms that UHD's and Soapy's sinks take."""
+    """In the forms that UHD's sink takes. Soapy's reads only the length tag."""
     if not pmt.is_pair(message) or not pmt.is_dict(pmt.car(message)):
         return {}
     tags = {}

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The receivers as blocks: tags, timing, and changes while they run."""
 
+from functools import partial
+
 import numpy as np
 import pmt
 import pytest
@@ -8,7 +10,7 @@ from gnuradio import blocks, gr
 from gnuradio.differentiator import nbfm_receiver, wbfm_receiver
 
 from support.flow import Feed, source, tags_of, wait_until, wire
-from support.fm import AUDIO, level, receive, with_noise
+from support.fm import AUDIO, fading, level, receive, with_echo, with_noise
 from support.signals import fm_of_tones, stereo_tones
 
 RECEIVERS = pytest.mark.parametrize(
@@ -84,14 +86,38 @@ def test_unlock_loses_nothing_and_the_output_keeps_pace(make, rates):
         assert len(sink.tags()) == 1
 
 
-def test_the_output_does_not_depend_on_the_size_of_calls():
-    station = fm_of_tones(stereo_tones(1e3, 1, 0), 1e6, 0.4) + np.complex64(0.05)
-    station += fm_of_tones(stereo_tones(700, 1, 1), 1e6, 0.4, 200e3)
-    whole = receive(wbfm_receiver(1e6), station)
-    first = source(station)
-    first.set_max_noutput_items(777)
-    for sink, expected in zip(run(wbfm_receiver(1e6), first, 2), whole, strict=True):
-        np.testing.assert_allclose(sink.data(), expected, atol=1e-4)
+def troubled(trouble, station, neighbour, rate):
+    times = np.arange(len(station)) / rate
+    if trouble == "neighbour and spike":
+        return station + neighbour + np.complex64(0.05)
+    if trouble == "short fades":
+        return with_noise(station * np.where(times % 0.23 > 0.19, 0.03, 1), 40)
+    if trouble == "Rayleigh fading":
+        return with_noise(station * fading(len(station), rate, 8), 22)
+    return with_noise(with_echo(station, rate, 0.3, 1e-5 * rate), 13)
+
+
+@pytest.mark.parametrize(
+    "trouble", ["neighbour and spike", "short fades", "Rayleigh fading", "noise and echo"]
+)
+@pytest.mark.parametrize("kind", ["broadcast", "narrowband"])
+def test_the_output_does_not_depend_on_the_size_of_calls(kind, trouble):
+    if kind == "broadcast":
+        rate, make = 1e6, partial(wbfm_receiver, multiplex=True)
+        station = fm_of_tones(stereo_tones(1e3, 1, 0), rate, 0.6)
+        neighbour = fm_of_tones(stereo_tones(700, 1, 1), rate, 0.6, 200e3)
+    else:
+        rate, make = 96e3, partial(nbfm_receiver, discriminator=True)
+        station = fm_of_tones([(3e3, 1e3, 0)], rate, 1, 700)
+        neighbour = fm_of_tones([(3e3, 700, 0)], rate, 1, 12.5e3)
+    samples = troubled(trouble, station, neighbour, rate).astype(np.complex64)
+    whole = receive(make(rate), samples)
+    for size in 777, 20_011:
+        receiver = make(rate)
+        share_out = receiver.block.share_out
+        receiver.block.share_out = lambda *room, own=share_out, most=size: min(own(*room), most)
+        for output, expected in zip(receive(receiver, samples), whole, strict=True):
+            np.testing.assert_allclose(output, expected, atol=1e-4 * max(np.abs(expected).max(), 1))
 
 
 @pytest.mark.parametrize("make, deviation", [(wbfm_receiver, 75e3), (nbfm_receiver, 5e3)])

@@ -1,6 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Both receivers, beside a textbook discriminator in NumPy."""
 
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
 from gnuradio.differentiator import nbfm_receiver, wbfm_receiver
@@ -24,7 +27,7 @@ KINDS = {
 
 def gain_db(kind, rate, message, ratio_db):
     make, width, deviation, band, heard = KINDS[kind]
-    seconds = 1 if kind == "broadcast" else 4
+    seconds = 4 if kind == "narrowband" else 3 if ratio_db == 0 else 1  # clicks are rare events
     if message == "tone":
         clean = fm_of_tones([(deviation, 1e3, 0)], rate, seconds)
     else:
@@ -48,21 +51,32 @@ def gain_db(kind, rate, message, ratio_db):
     return ours - sinad(*(plain_audio(each, rate, width, heard) for each in inputs))
 
 
+def claimed_db(row):
+    """The manual's gain at each carrier-to-noise ratio."""
+    manual = (Path(__file__).parents[2] / "docs/fm.md").read_text()
+    ratios, gains = (
+        map(float, re.search(rf"^\| {head} \|(.*)\|$", manual, re.M)[1].split("|"))
+        for head in (r"Carrier to noise \(dB\)", row)
+    )
+    return dict(zip(ratios, gains, strict=True))
+
+
+@pytest.mark.parametrize("ratio_db", [0, 4, 8])
+@pytest.mark.parametrize("message", ["tone", "programme"])
 @pytest.mark.parametrize(
-    "kind, rate, message, least",
+    "kind, rate, row",
     [
-        ("broadcast", 240e3, "tone", 9),
-        ("broadcast", 240e3, "programme", 9),
-        ("broadcast", 1e6, "programme", 9),
-        ("narrowband", 48e3, "tone", 6),
-        ("narrowband", 48e3, "programme", 6),
+        ("broadcast", 240e3, "Broadcast at 240 kS/s"),
+        ("broadcast", 1e6, "Broadcast at 1 MS/s"),
+        ("narrowband", 48e3, "Narrowband"),
     ],
 )
-def test_it_beats_the_threshold(kind, rate, message, least):
-    assert gain_db(kind, rate, message, 4) > least
+def test_it_beats_the_threshold_within_3_db_of_the_manual(kind, rate, row, message, ratio_db):
+    least = max(claimed_db(f"{row}, {message}")[ratio_db] - 3, 6 if ratio_db == 4 else -0.5)
+    assert gain_db(kind, rate, message, ratio_db) > least
 
 
-@pytest.mark.parametrize("ratio_db", [0, 8, 10, 11.5, 13, 20, 60])
+@pytest.mark.parametrize("ratio_db", [10, 11.5, 13, 20, 60])
 @pytest.mark.parametrize("message", ["tone", "programme"])
 @pytest.mark.parametrize("kind, rate", [("broadcast", 240e3), ("narrowband", 48e3)])
 def test_it_is_nowhere_worse(kind, rate, message, ratio_db):

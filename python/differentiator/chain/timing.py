@@ -1,6 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Parts that hold samples back, to line up paths or to fill frames."""
 
+import math
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..common.arrays import Samples
@@ -47,6 +50,25 @@ class Frames:
         count = len(whole) - len(whole) % self._length
         self._waiting = whole[count:]
         return whole[:count].reshape(-1, self._length)
+
+
+class Intervals:
+    """Cuts the samples at the end of each interval, whose `length` need not be whole.
+
+    What is read from a part at those places does not depend on how the stream came in.
+    """
+
+    def __init__(self, length: float) -> None:
+        self._length, self._ended, self._position = length, 0, 0
+
+    def __call__(self, samples: Samples) -> Iterator[tuple[Samples, bool]]:
+        """Gives each piece, and whether it ends an interval."""
+        while len(samples):
+            left = math.floor((self._ended + 1) * self._length) - self._position
+            piece, samples = samples[:left], samples[left:]
+            self._position += len(piece)
+            self._ended += len(piece) == left
+            yield piece, len(piece) == left
 
 
 class Ramp:

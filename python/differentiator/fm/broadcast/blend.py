@@ -39,13 +39,19 @@ class Blend:
         self._pilot = self._gain = 0.0
         self.has_pilot = False
 
-    def __call__(self, pilots: Samples, noises: Samples, mode: str) -> list[float]:
-        """`pilots` are squared amplitudes."""
+    def __call__(
+        self, pilots: Samples, noises: Samples, is_weak: Samples, mode: str
+    ) -> list[float]:
+        """`pilots` are squared amplitudes.
+
+        `is_weak` marks the frames in which the weak-signal filter hides the noise.
+        """
         gains = []
-        for pilot, noise in zip(pilots.tolist(), noises.tolist(), strict=True):
+        for pilot, noise, hides in zip(pilots.tolist(), noises.tolist(), is_weak, strict=True):
             self._frames += 1
             if self._frames > 0:
-                lowest, highest = self._range(self._average(pilot, noise), mode)
+                allowed = "mono" if hides and mode == "auto" else mode
+                lowest, highest = self._range(self._average(pilot, noise), allowed)
                 goal = min(max(self._gain, lowest), highest, 1.0)
                 step = min(max(goal - self._gain, -_FASTEST_CHANGE), _FASTEST_CHANGE)
                 self._gain = goal if step == goal - self._gain else self._gain + step

@@ -9,6 +9,7 @@ import numpy as np
 from ...chain.block import Output
 from ...chain.filters import Resampler, Series
 from ...chain.limits import check_bandwidth, check_samp_rate
+from ...chain.timing import Intervals
 from ...chain.tuner import Tuner
 from ...common.arrays import Samples
 from ...common.messages import refusal
@@ -17,7 +18,7 @@ from ..block import ReceiverBlock
 from ..channel_filter import ChannelFilter
 from ..dc_spike import SpikeRemover
 from ..discriminators import TrackingFilter, discriminator
-from .blend import STEREO_MODES
+from .blend import FRAME_SECONDS, STEREO_MODES
 from .stereo import AUDIO_BAND, GUARD_BANDS, MULTIPLEX_RATE, StereoDecoder
 
 DEVIATION = 75e3
@@ -70,6 +71,7 @@ class _BroadcastChain:
         self._new_filter = partial(ChannelFilter, rate, widths, _WEAK_WIDTH, _SKIRT, _REJECTION_DB)
         self.channel = self._new_filter(_ECHO_SECONDS if settings.equaliser else 0, GUARD_BANDS)
         self._tracking = TrackingFilter(rate, AUDIO_BAND)
+        self._frames = Intervals(FRAME_SECONDS * rate)
         self._to_multiplex = _multiplex_from(rate)
         # The weak-signal filter keeps only the mono band, and so RDS has to go round it.
         self._to_port = _multiplex_from(rate) if settings.multiplex else None
@@ -90,21 +92,21 @@ class _BroadcastChain:
     def __call__(self, samples: Samples) -> list[Samples]:
         stereo = self._settings.stereo
         carrier = self.channel(self._spike(self._tuner(samples)))
-        tracked = self._tracking(carrier)
-        self._look_for_station(len(carrier) / self._tuner.rate)
-        if stereo == "auto" and self._tracking.is_filtering():
-            stereo = "mono"  # that filter hides the noise from the blend
-        outputs = self.decoder(
-            self._to_multiplex(carrier if stereo == "always" else tracked), stereo
-        )
+        tracked, is_weak = [carrier[:0]], []
+        for piece, ends_frame in self._frames(carrier):
+            tracked.append(self._tracking(piece))
+            if ends_frame:
+                is_weak.append(self._tracking.is_filtering())
+                self._look_for_station()
+        heard = carrier if stereo == "always" else np.concatenate(tracked)
+        outputs = self.decoder(self._to_multiplex(heard), stereo, is_weak)
         return [*outputs, self._to_port(carrier)] if self._to_port else outputs
 
-    def _look_for_station(self, seconds: float) -> None:
+    def _look_for_station(self) -> None:
         ratio = self._tracking.carrier_to_noise()
         share = 0 if self._spike.is_all_there_is else ratio / (1 + ratio)
-        self._heard = min(self._heard + seconds, _STATION_SECONDS)
-        if seconds:
-            self._carrier_share += (share - self._carrier_share) * min(seconds / self._heard, 1)
+        self._heard = min(self._heard + FRAME_SECONDS, _STATION_SECONDS)
+        self._carrier_share += (share - self._carrier_share) * FRAME_SECONDS / self._heard
         self.has_station = self._carrier_share > 0.5
         self.had_station |= self.has_station
 

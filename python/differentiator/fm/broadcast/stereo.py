@@ -54,11 +54,12 @@ class StereoDecoder:
         self.blend = Blend(*_noise_gains(taps, pilot_taps, guard_taps))
         self._pilot_frames, self._guard_frames = Frames(_FRAME), Frames(_FRAME // _GUARD_DECIMATION)
         self._gain, self._left, self._right = Ramp(_FRAME, late=1), Centring(), Centring()
-        self._with_pilot, self._powers, self._at_the_matrix = Aligner(2), Aligner(2), Aligner(3)
+        self._with_pilot, self._powers, self._at_the_matrix = Aligner(2), Aligner(3), Aligner(3)
         self._made = 0
         self.lookahead = self._upper_band.lookahead + self._pilot.lookahead + self._side.lookahead
 
-    def __call__(self, multiplex: Samples, mode: str) -> list[Samples]:
+    def __call__(self, multiplex: Samples, mode: str, is_weak: list[bool]) -> list[Samples]:
+        """`is_weak` is as for `Blend`."""
         upper = self._upper_band(multiplex)
         guard = self._guard(upper)
         upper, pilot = self._with_pilot(upper, self._pilot(upper))
@@ -71,8 +72,8 @@ class StereoDecoder:
 
         pilots = self._pilot_frames(pilot_power).sum(axis=1) * (4 / _FRAME)
         noises = self._guard_frames(np.abs(guard) ** 2).sum(axis=1) * (_GUARD_DECIMATION / _FRAME)
-        pilots, noises = self._powers(pilots, noises)
-        gain = self._gain(self.blend(pilots, noises, mode))
+        pilots, noises, weak = self._powers(pilots, noises, np.array(is_weak, bool))
+        gain = self._gain(self.blend(pilots, noises, weak, mode))
         middle = self._middle(self._baseband(multiplex))
         middle, side, gain = self._at_the_matrix(middle, side, gain)
         side, fade = gain * side, self._fade_in(len(middle))

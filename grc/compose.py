@@ -13,6 +13,9 @@ Every definition keeps to these rules:
   would rebuild the dialog, and lose the keys that are typed next.
 - Python templates only put text together. GRC renders them before variables have their values.
 - Values are bracketed wherever they meet an operator, because GRC 3.10.1 does not do that.
+- Every field is on the first tab. GRC-Qt drops what is typed on any other.
+- A block has at most one `change`, with every field that it can take while it runs. The callback
+  refuses a change that touches any other field.
 
 Usage: compose.py OUTPUT_FOLDER
 """
@@ -29,6 +32,7 @@ import yaml
 
 HERE = Path(__file__).parent
 DEFAULT_FAMILY = "least_squares"
+BANDS = ("passband", "stopband", "cutoff")
 FIR_ONLY = ("aligned", "decimation", "wraps", "period")
 PERIODS = {"radians": repr(2 * math.pi), "degrees": "360.0"}
 CPP_IMPORTS = "<% from gnuradio.differentiator import design, grc %>"
@@ -67,7 +71,7 @@ class Family:
     def uses_samp_rate(self) -> bool:
         return "samp_rate" in self.parameters
 
-    def call(self, prefix: str, argument: str, package: str) -> str:
+    def call(self, prefix: str, argument: str, package: str, wrapper: str = "%s") -> str:
         """By position: in a callback, GRC turns a keyword that is also a variable into self.x."""
         if self.name == "custom":
             return argument % f"{prefix}taps"
@@ -79,17 +83,21 @@ class Family:
             value = argument % (prefix + each["id"])
             if each["dtype"] == "enum" and "$" in argument:  # Mako gives the bare word
                 value = f"'{value}'"
-            is_band = each["id"] == "passband"
-            arguments.append(f"{package}.in_hertz({value}, {samp_rate})" if is_band else value)
-        return f"{self.function.replace('grc', package)}({', '.join(arguments)})"
+            if each["id"] in BANDS:
+                value = f"{package}.in_hertz({value}, {samp_rate}, '{each['id']}')"
+            arguments.append(value)
+        return f"{wrapper % self.function.replace('grc', package)}({', '.join(arguments)})"
 
     def code(self, prefix: str = "") -> dict[str, str]:
         """The Mako text for each <word> that depends on the family."""
         evaluated = self.call(prefix, "%s()", "grc")
         words = {
             "design": self.call(prefix, "${%s}", "differentiator.grc"),
+            "new_design": self.call(
+                prefix, "${%s}", "differentiator.grc", "differentiator.grc.cached(%s)"
+            ),
             "derivative": "1",
-            "delay": "",
+            "delay": "None",
             "cpp_taps": f"${{grc.cpp_taps({evaluated})}}",
             "cpp_derivative": "1",
             "cpp_delay": f"${{grc.cpp_delay({evaluated})}}",
@@ -99,9 +107,10 @@ class Family:
             words["cpp_derivative"] = f"${{{prefix}derivative()}}"
         if self.name == "custom":
             taps, delay = f"{prefix}taps()", f"{prefix}delay"
-            words["derivative"] = f"${{getattr({taps}, 'derivative', {prefix}derivative)}}"
-            words["cpp_derivative"] = f"${{getattr({taps}, 'derivative', {prefix}derivative())}}"
-            words["delay"] = f", ${{{delay}}}"
+            typed = f"${{{prefix}taps}}"
+            words["derivative"] = f"differentiator.grc.order_of({typed}, ${{{prefix}derivative}})"
+            words["cpp_derivative"] = f"${{grc.order_of({taps}, {prefix}derivative())}}"
+            words["delay"] = f"differentiator.grc.delay_of({typed}, ${{{delay}}})"
             words["cpp_delay"] = f"${{grc.cpp_delay({taps}, {delay}())}}"
         return words
 
@@ -121,12 +130,13 @@ class Family:
 
 def family_block(family: Family, folder: str = "/Families") -> Any:
     code, per_second = family.code(), "units == 'second'"
-    power = f"(${{samp_rate}}) ** ({code['derivative']})"
+    power = f"differentiator.grc.per_second(${{samp_rate}}, {code['derivative']})"
     cpp_power = f"std::pow({cpp_number('samp_rate')}, {code['cpp_derivative']})"
     ports = load("templates/input_parameters.yml") + load("templates/port_parameters.yml")
     if family.recursive:
         ports = [each for each in ports if each["id"] not in FIR_ONLY]
     knows_rate = f"{family.uses_samp_rate} or {per_second}"
+    delay_and_period = f", {code['delay']}, {period('${period}', 'None')}"
     block = fill(
         load("templates/filter.yml"),
         **code,
@@ -144,19 +154,16 @@ def family_block(family: Family, folder: str = "/Families") -> Any:
         gain="(${gain})" + mako_if(per_second, f" * {power}"),
         cpp_gain=cpp_number("gain") + mako_if(per_second, f" * {cpp_power}"),
         feedback="None, " if family.recursive else "",
-        more_arguments=""
-        if family.recursive
-        else f", ${{decimation}}{code['delay'] or ', None'}, {period('${period}', 'None')}",
+        more_arguments="" if family.recursive else f", ${{decimation}}{delay_and_period}",
+        more_changes="" if family.recursive else delay_and_period,
         more_cpp_arguments=""
         if family.recursive
         else f", int({cpp_number('decimation')}), {code['cpp_delay']}, "
         + period(cpp_number("period"), "std::nullopt"),
     )
-    if not folder:  # the block to start with asks for as little as it can
+    if not folder:  # the block to start with gives no spike
         for each in block["parameters"]:
-            if isinstance(each, dict) and each["id"] in ("gain", "decimation"):
-                each["category"] = "Advanced"
-            elif isinstance(each, dict) and each["id"] == "start":
+            if isinstance(each, dict) and each["id"] == "start":
                 each["default"] = "first"
     if family.recursive:
         del block["outputs"][1]
@@ -205,25 +212,43 @@ def port_help(ports: list[Parameter]) -> str:
 
 
 def finished(block: Any) -> Any:
-    """Adds what every block has: its check, and callbacks that survive a refused value."""
+    """Adds what every block has: its check, and a callback that survives a refused value."""
     name = block["id"].rpartition("differentiator_")[2]
     # GRC checks a new block once before it runs the block's imports.
-    call = f"__import__('gnuradio.differentiator').differentiator.grc.check('{name}', locals())"
+    call = f"__import__('gnuradio.differentiator').differentiator.grc.verdict('{name}', locals())"
     check = {"id": "check", "label": "Settings", "dtype": f"${{ {call} }}", "hide": "all"}
     block = fill(block, check=[check])
     python, cpp = block["templates"], block.get("cpp_templates", {})
+    add_callback(block, name)
     for each in block["parameters"]:
         if each["dtype"] in ("raw", "bool"):  # the editor takes an empty entry for None
             python.update(replaced(python, f"${{{each['id']}}}", f"${{{each['id']} or None}}"))
-    python["callbacks"] = [
-        f"differentiator.grc.attempt('${{id}}', lambda: {change}, '{name}')"
-        for change in python.get("callbacks", [])
-    ]
     for key in cpp.keys() & {"make", "var_make"}:
         cpp[key] = CPP_IMPORTS + cpp[key]
     if "callbacks" in cpp:
         cpp["callbacks"] = [CPP_IMPORTS + CPP_ATTEMPT % change for change in cpp["callbacks"]]
     return block
+
+
+def add_callback(block: Any, name: str) -> None:
+    """Turns the templates `change`, `outcome` and `fixed`, which are ours, into GRC's callback.
+
+    `outcome` is given the reason for a refusal. `fixed` has what to compare in place of a field.
+    """
+    python = block["templates"]
+    change, outcome = python.pop("change", "None"), python.pop("outcome", "%s")
+    entries = [each["id"] for each in block["parameters"] if each["dtype"] != "enum"]
+    fixed = {
+        field: code
+        for field in entries
+        if (code := f"${{{field}}}") in python.get("make", "") and code not in change
+    } | python.pop("fixed", {})
+    arguments = f"'${{id}}', lambda: {change}, '{name}'"
+    if fixed:
+        values = ", ".join(f"'{field}': {code}" for field, code in fixed.items())
+        python["make"] += f"\nself._fixed_${{id}} = {{{values}}}"
+        arguments += f", self._fixed_${{id}}, lambda: {{{values}}}"
+    python["callbacks"] = [outcome % f"differentiator.grc.attempt({arguments})"]
 
 
 def replaced(templates: dict[str, Any], old: str, new: str) -> dict[str, Any]:
@@ -279,7 +304,10 @@ def main(output: Path) -> None:
     for stale in output.glob("*.block.yml"):
         stale.unlink()
     for block in map(finished, blocks):
-        (output / f"{block['id']}.block.yml").write_text(yaml.safe_dump(block, sort_keys=False))
+        # GRC lists what a search finds in the order of the files' names.
+        first = "0_" if block["id"] == "differentiator_derivative" else ""
+        definition = output / f"{first}{block['id']}.block.yml"
+        definition.write_text(yaml.safe_dump(block, sort_keys=False))
 
 
 if __name__ == "__main__":

@@ -12,28 +12,31 @@ template <class T>
 class fir_impl final : public float_fir<fir<T>, T, T, kernel::derivative<T>>
 {
 public:
-    fir_impl(int decimation, std::optional<double> period, const std::string& start)
+    fir_impl(int decimation, const std::string& start)
         : gr::sync_block(std::is_same_v<T, float> ? "fir_ff" : "fir_cc", fir_impl::input(),
                          fir_impl::output_and_aligned()),
-          fir_impl::float_fir(decimation, start),
-          d_period(period)
+          fir_impl::float_fir(decimation, start)
+    {
+    }
+
+    void configure(const std::vector<float>& taps, double gain, std::optional<double> delay,
+                   std::optional<double> period) override
     {
         if (period && !std::is_same_v<T, float>)
             refuse(
                 "period is {}, but complex samples do not wrap; for their phase, use fm_demod_cf",
                 *period);
+        this->change(taps, gain, delay, period);
     }
 
 private:
-    std::unique_ptr<kernel::derivative<T>> make_kernel(const std::vector<float>& taps,
-                                                       double) const override
+    std::unique_ptr<kernel::derivative<T>> make_kernel(const std::vector<float>& taps, double,
+                                                       std::optional<double> period) const override
     {
-        if (d_period)
-            check_period(*d_period, taps);
-        return std::make_unique<kernel::derivative<T>>(taps, this->decimation(), d_period);
+        if (period)
+            check_period(*period, taps);
+        return std::make_unique<kernel::derivative<T>>(taps, this->decimation(), period);
     }
-
-    const std::optional<double> d_period;
 };
 
 } // namespace
@@ -43,9 +46,8 @@ typename fir<T>::sptr fir<T>::make(const std::vector<float>& taps, double gain, 
                                    std::optional<double> delay, std::optional<double> period,
                                    const std::string& start)
 {
-    const auto block = gnuradio::make_block_sptr<fir_impl<T>>(decimation, period, start);
-    block->set_taps(taps, delay);
-    block->set_gain(gain);
+    const auto block = gnuradio::make_block_sptr<fir_impl<T>>(decimation, start);
+    block->configure(taps, gain, delay, period);
     return block;
 }
 

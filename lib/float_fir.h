@@ -39,10 +39,8 @@ public:
 
     void set_taps(const std::vector<float>& taps, std::optional<double> delay) override
     {
-        const double checked = check_fir_taps(taps, delay);
-        auto kernel = make_kernel(with_exact_symmetry(taps), checked);
-        warn_of_aliasing(taps, this->decimation());
-        this->install(std::move(kernel), taps, checked);
+        const std::lock_guard lock(this->d_changing);
+        change(taps, {}, delay, d_period);
     }
 
     void set_gain(double gain) override { this->install_gain(gain); }
@@ -53,9 +51,24 @@ protected:
     {
     }
 
+    void change(const std::vector<float>& taps, std::optional<double> gain,
+                std::optional<double> delay, std::optional<double> period = {})
+    {
+        const double checked = check_fir_taps(taps, delay);
+        const std::lock_guard lock(this->d_changing);
+        // A slider on the gain alone should not plan a long filter again.
+        if (gain && taps == this->taps() && period == d_period &&
+            checked + this->delay_before_taps() == this->delay())
+            return set_gain(*gain);
+        auto kernel = make_kernel(with_exact_symmetry(taps), checked, period);
+        warn_of_aliasing(taps, this->decimation());
+        this->install(std::move(kernel), taps, checked, gain);
+        d_period = period;
+    }
+
 private:
-    virtual std::unique_ptr<Kernel> make_kernel(const std::vector<float>& taps,
-                                                double delay) const = 0;
+    virtual std::unique_ptr<Kernel> make_kernel(const std::vector<float>& taps, double delay,
+                                                std::optional<double> period) const = 0;
 
     void run(Kernel& kernel, const In* window, Out* out, size_t count, float gain) override
     {
@@ -64,14 +77,17 @@ private:
 
     void obey(const pmt::pmt_t& message) override
     {
-        const command change(message, {"taps", "delay", "gain"});
-        if (change.taps)
-            set_taps({change.taps->begin(), change.taps->end()}, change.delay);
-        else if (change.delay)
-            set_taps(this->taps(), change.delay);
-        if (change.gain)
-            set_gain(*change.gain);
+        const command asked(message, {"taps", "delay", "gain"});
+        const std::lock_guard lock(this->d_changing);
+        if (asked.taps)
+            change({asked.taps->begin(), asked.taps->end()}, asked.gain, asked.delay, d_period);
+        else if (asked.delay)
+            change(this->taps(), asked.gain, asked.delay, d_period);
+        else if (asked.gain)
+            set_gain(*asked.gain);
     }
+
+    std::optional<double> d_period;
 };
 
 } // namespace gr::differentiator

@@ -19,9 +19,15 @@ public:
 
     std::string method() const override { return d_method; }
 
+    void configure(const std::vector<float>& taps, double gain,
+                   std::optional<double> delay) override
+    {
+        change(taps, gain, delay);
+    }
+
 private:
-    std::unique_ptr<kernel::discriminator> make_kernel(const std::vector<float>& taps,
-                                                       double delay) const override
+    std::unique_ptr<kernel::discriminator> make_kernel(const std::vector<float>& taps, double delay,
+                                                       std::optional<double>) const override
     {
         check_fm_method(d_method, taps.size(), delay);
         check_fm_taps(taps);
@@ -40,8 +46,7 @@ fm_demod_cf::sptr fm_demod_cf::make(const std::vector<float>& taps, double gain,
                                     std::optional<double> delay)
 {
     const auto block = gnuradio::make_block_sptr<fm_demod_impl>(method, decimation);
-    block->set_taps(taps, delay);
-    block->set_gain(gain);
+    block->configure(taps, gain, delay);
     return block;
 }
 

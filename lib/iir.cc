@@ -24,28 +24,43 @@ public:
 
     std::vector<double> feedback_taps() const override
     {
-        const std::lock_guard lock(d_changing);
+        const std::lock_guard lock(this->d_changing);
         return d_feedback_taps;
     }
 
     void set_taps(const std::vector<double>& taps) override
     {
-        const std::lock_guard lock(d_changing);
+        const std::lock_guard lock(this->d_changing);
         set_taps(taps, feedback_taps());
     }
 
     void set_taps(const std::vector<double>& taps, const std::vector<double>& feedback) override
     {
-        check_iir_taps(taps, feedback);
-        const std::lock_guard lock(d_changing);
-        this->install(std::make_unique<kernel::recursive<T>>(taps, feedback), taps,
-                      iir_delay(taps, feedback));
-        d_feedback_taps = feedback;
+        change(taps, feedback, {});
     }
 
     void set_gain(double gain) override { this->install_gain(gain); }
 
+    void configure(const std::vector<double>& taps, const std::vector<double>& feedback,
+                   double gain) override
+    {
+        change(taps, feedback, gain);
+    }
+
 private:
+    void change(const std::vector<double>& taps, const std::vector<double>& feedback,
+                std::optional<double> gain)
+    {
+        check_iir_taps(taps, feedback);
+        const std::lock_guard lock(this->d_changing);
+        // The same filter keeps its state, which the history holds only in part.
+        if (gain && taps == this->taps() && feedback == d_feedback_taps)
+            return set_gain(*gain);
+        this->install(std::make_unique<kernel::recursive<T>>(taps, feedback), taps,
+                      iir_delay(taps, feedback), gain);
+        d_feedback_taps = feedback;
+    }
+
     void run(kernel::recursive<T>& kernel, const T* window, T* out, size_t count,
              float gain) override
     {
@@ -60,16 +75,12 @@ private:
 
     void obey(const pmt::pmt_t& message) override
     {
-        const command change(message, {"taps", "feedback_taps", "gain"});
-        const std::lock_guard lock(d_changing);
-        if (change.taps || change.feedback_taps)
-            set_taps(change.taps.value_or(this->taps()),
-                     change.feedback_taps.value_or(d_feedback_taps));
-        if (change.gain)
-            set_gain(*change.gain);
+        const command asked(message, {"taps", "feedback_taps", "gain"});
+        const std::lock_guard lock(this->d_changing);
+        change(asked.taps.value_or(this->taps()), asked.feedback_taps.value_or(d_feedback_taps),
+               asked.gain.value_or(this->gain()));
     }
 
-    mutable std::recursive_mutex d_changing; // the two sets of taps change together
     std::vector<double> d_feedback_taps;
 };
 
@@ -81,8 +92,7 @@ typename iir<T>::sptr iir<T>::make(const std::vector<double>& taps,
                                    const std::string& start)
 {
     const auto block = gnuradio::make_block_sptr<iir_impl<T>>(start);
-    block->set_taps(taps, feedback_taps);
-    block->set_gain(gain);
+    block->configure(taps, feedback_taps, gain);
     return block;
 }
 

@@ -16,10 +16,8 @@ constexpr int highest_derivative = 4;
 class shift_add_impl final : public streaming<shift_add_si, int16_t, int32_t, kernel::shift_add>
 {
 public:
-    shift_add_impl(std::optional<double> period, const std::string& start)
-        : gr::sync_block("shift_add_si", input(), output_and_aligned()),
-          streaming(1, start),
-          d_period(period)
+    explicit shift_add_impl(const std::string& start)
+        : gr::sync_block("shift_add_si", input(), output_and_aligned()), streaming(1, start)
     {
     }
 
@@ -27,10 +25,19 @@ public:
 
     void set_taps(const std::vector<int>& taps, std::optional<double> delay) override
     {
+        const std::lock_guard lock(d_changing);
+        configure(taps, delay, d_period);
+    }
+
+    void configure(const std::vector<int>& taps, std::optional<double> delay,
+                   std::optional<double> period) override
+    {
         const double checked = check_integer_taps(taps, delay);
-        if (d_period)
-            check_integer_period(*d_period, taps);
-        install(std::make_unique<kernel::shift_add>(taps, d_period), taps, checked);
+        if (period)
+            check_integer_period(*period, taps);
+        const std::lock_guard lock(d_changing);
+        install(std::make_unique<kernel::shift_add>(taps, period), taps, checked);
+        d_period = period;
     }
 
     // Each running sum divides out one zero at DC. What is left, when there is no more, is the
@@ -62,7 +69,7 @@ private:
             set_taps(change.taps ? whole_taps(*change.taps) : taps(), change.delay);
     }
 
-    const std::optional<double> d_period;
+    std::optional<double> d_period;
 };
 
 } // namespace
@@ -70,8 +77,8 @@ private:
 shift_add_si::sptr shift_add_si::make(const std::vector<int>& taps, std::optional<double> delay,
                                       std::optional<double> period, const std::string& start)
 {
-    const auto block = gnuradio::make_block_sptr<shift_add_impl>(period, start);
-    block->set_taps(taps, delay);
+    const auto block = gnuradio::make_block_sptr<shift_add_impl>(start);
+    block->configure(taps, delay, period);
     return block;
 }
 

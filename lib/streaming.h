@@ -133,11 +133,15 @@ protected:
     virtual void resume(Kernel&, const sample_history<In>&) {}
 
     // The kernel is built, and the one it replaces is freed, on the caller's thread.
-    void install(std::unique_ptr<Kernel> kernel, const taps_type& taps, double delay)
+    void install(std::unique_ptr<Kernel> kernel, const taps_type& taps, double delay,
+                 std::optional<double> gain = {})
     {
+        if (gain)
+            check_gain(*gain);
         const std::lock_guard lock(d_settings);
         if (d_aligned)
             check_aligned_length(taps.size(), delay);
+        d_gain = gain.value_or(d_gain);
         d_taps = taps;
         d_delay = delay;
         d_standby.swap(kernel);
@@ -150,6 +154,9 @@ protected:
         const std::lock_guard lock(d_settings);
         d_gain = gain;
     }
+
+    // Held by a setter that reads one setting to change another. The scheduler never waits for it.
+    mutable std::recursive_mutex d_changing;
 
 private:
     template <class T>

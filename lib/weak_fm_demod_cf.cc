@@ -25,6 +25,12 @@ public:
 
     double carrier_to_noise_db() const override { return 10 * std::log10(d_ratio + 1e-3); }
 
+    void configure(const std::vector<float>& taps, double gain,
+                   std::optional<double> delay) override
+    {
+        change(taps, gain, delay);
+    }
+
     int work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs) override
     {
         d_filtered.resize(count);
@@ -35,8 +41,8 @@ public:
     }
 
 private:
-    std::unique_ptr<kernel::phase_discriminator> make_kernel(const std::vector<float>& taps,
-                                                             double) const override
+    std::unique_ptr<kernel::phase_discriminator> make_kernel(const std::vector<float>& taps, double,
+                                                             std::optional<double>) const override
     {
         check_fm_taps(taps);
         return std::make_unique<kernel::phase_discriminator>(taps, decimation());
@@ -61,8 +67,7 @@ weak_fm_demod_cf::sptr weak_fm_demod_cf::make(const std::vector<float>& taps, do
 {
     const double band = checked_message_band(message_band, samp_rate);
     const auto block = gnuradio::make_block_sptr<weak_fm_demod_impl>(band, decimation);
-    block->set_taps(taps, delay);
-    block->set_gain(gain);
+    block->configure(taps, gain, delay);
     block->set_samp_rate(samp_rate == 1 ? 0 : samp_rate);
     return block;
 }

@@ -1,6 +1,6 @@
 id: differentiator_lora_receiver
 label: LoRa Receiver (Demodulator)
-category: '[Differentiator]/Receivers'
+category: '[Differentiator]/LoRa'
 flags: [python]
 
 parameters:
@@ -10,7 +10,7 @@ parameters:
 - id: sync_word
   label: Sync Word
   dtype: raw
-  default: '0x12'
+  default: "'0x12'"
 - id: implicit_length
   label: Implicit Length (bytes)
   dtype: raw
@@ -37,9 +37,7 @@ templates:
     from gnuradio import differentiator
     from gnuradio.differentiator import design
   make: differentiator.lora_receiver(${samp_rate}, sf=${sf}, bandwidth=${bandwidth}, sync_word=${sync_word}, implicit_length=${implicit_length}, cr=${cr}, crc=${crc}, ldro='${ldro}', invert_iq=${invert_iq}, offset=${offset}, detector='${detector}', taps=${taps}, misalignment=${misalignment})
-  callbacks:
-  - self.${id}.set_offset(${offset})
-  - self.${id}.set_misalignment(${misalignment})
+  change: self.${id}.configure(${offset}, ${misalignment})
 
 documentation: |
   Input: complex samples at any rate from the bandwidth up, with the channel at Offset from the centre. The channel filter is built in.
@@ -47,7 +45,7 @@ documentation: |
   Output pdus: each frame's payload, even if its CRC fails. The metadata has crc_ok, snr_db, carrier_offset, clock_ppm, cr, ldro, sync_word, detector, first_sample, last_sample, sf, bandwidth, offset, invert_iq, corrected and doubtful. Do not trust a payload that is doubtful.
 
   Spreading Factor: 5 to 12. A symbol carries this many bits, and each step up doubles its length. SF5 and SF6 are those of the SX126x. Type a list such as [7, 9], or range(7, 13), to listen for several at once.
-  Sync Word: marks which network a frame belongs to: 0x12 is private, 0x34 LoRaWAN and 0x2B Meshtastic. The SX126x's two bytes will do too, such as 0x3444. 'any' takes them all.
+  Sync Word: marks which network a frame belongs to: 0x12 is private, 0x34 LoRaWAN and 0x2B Meshtastic. In quotes, GRC shows it in hex. The SX126x's two bytes will do too, such as 0x3444. 'any' takes them all.
   Implicit Length: for a link that sends no header, the number of bytes in every payload; otherwise None. With no header, both ends must agree on the Coding Rate and the Payload CRC too.
   Coding Rate: 5 for 4/5, up to 8 for 4/8.
   Low-Data-Rate Mode: Semtech's optimisation for long symbols. Auto tells from the symbols whether it is on.

@@ -1,6 +1,6 @@
 id: differentiator_lora_scanner
 label: LoRa Scanner
-category: '[Differentiator]/Receivers'
+category: '[Differentiator]/LoRa'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: differentiator_lora_transmitter
 label: LoRa Transmitter
-category: '[Differentiator]/Receivers'
+category: '[Differentiator]/LoRa'
 flags: [python]
 
 parameters:
@@ -10,7 +10,7 @@ parameters:
 - id: sync_word
   label: Sync Word
   dtype: raw
-  default: '0x12'
+  default: "'0x12'"
 - id: implicit_length
   label: Implicit Length (bytes)
   dtype: raw
@@ -37,10 +37,10 @@ templates:
 documentation: |
   Input pdus: a PDU or a string of up to 255 bytes for each frame.
 
-  Output: the frames at unit amplitude, at any sample rate from the bandwidth up. Each starts with a packet_len tag, and with any tx_time and tx_freq in the PDU's metadata.
+  Output: the frames at unit amplitude, at any sample rate from the bandwidth up. Each starts with a packet_len tag, and with any tx_time and tx_freq in the PDU's metadata. The UHD sink honours those two, and the Soapy sink ignores them.
 
   Spreading Factor: 5 to 12. A symbol carries this many bits, and each step up doubles its length. SF5 and SF6 are those of the SX126x.
-  Sync Word: marks which network a frame belongs to: 0x12 is private, 0x34 LoRaWAN and 0x2B Meshtastic. The SX126x's two bytes will do too, such as 0x3444.
+  Sync Word: marks which network a frame belongs to: 0x12 is private, 0x34 LoRaWAN and 0x2B Meshtastic. In quotes, GRC shows it in hex. The SX126x's two bytes will do too, such as 0x3444.
   Implicit Length: for a link that sends no header, the number of bytes in every payload; otherwise None. With no header, both ends must agree on the Coding Rate and the Payload CRC too.
   Coding Rate: 5 for 4/5, up to 8 for 4/8.
   Low-Data-Rate Mode: Semtech's optimisation for long symbols. Auto turns it on for those over 16 ms.

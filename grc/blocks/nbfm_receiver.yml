@@ -1,6 +1,6 @@
 id: differentiator_nbfm_receiver
 label: Narrowband FM Receiver (Demodulator)
-category: '[Differentiator]/Receivers'
+category: '[Differentiator]/FM'
 flags: [python]
 
 parameters:
@@ -26,9 +26,7 @@ outputs:
 templates:
   imports: from gnuradio import differentiator
   make: differentiator.nbfm_receiver(${samp_rate}, offset=${offset}, deviation=${deviation}, bandwidth=${bandwidth}, deemphasis=${deemphasis}, squelch_db=${squelch_db}, discriminator=${discriminator}, remove_ctcss=${remove_ctcss}, message_band=${message_band}, discriminator_rate=${discriminator_rate})
-  callbacks:
-  - self.${id}.set_offset(${offset})
-  - self.${id}.set_squelch_db(${squelch_db})
+  change: self.${id}.configure(${offset}, ${squelch_db})
 
 documentation: |
   Input: complex samples at 12 kS/s or more, with the carrier at Offset from the centre. It follows a carrier that is up to 6 kHz off.

@@ -19,9 +19,7 @@ templates:
     from gnuradio import differentiator
     from gnuradio.differentiator import design
   make: differentiator.pdu(differentiator.grc.reported('${id}', ${taps}), ${gain})
-  callbacks:
-  - self.${id}.set_taps(${taps})
-  - self.${id}.set_gain(${gain})
+  change: self.${id}.configure(${taps}, ${gain})
 
 documentation: |
   Differentiates each PDU by itself. The output has the same length and the same metadata, and is right up to both ends. Floats and complex numbers keep their type, and integers give floats. A PDU that is too short is logged and left out.

@@ -31,8 +31,7 @@ templates:
   make: |-
     differentiator.shift_add_si(differentiator.grc.reported('${id}', ${taps}), ${delay}, ${period}, '${start}')
     self.${id}.set_length_tag_key(${length_tag})
-  callbacks:
-  - self.${id}.set_taps(${taps}, ${delay})
+  change: self.${id}.configure(${taps}, ${delay}, ${period})
 
 cpp_templates:
   includes: ['#include <gnuradio/differentiator/shift_add_si.h>']

@@ -21,9 +21,7 @@ templates:
     from gnuradio import differentiator
     from gnuradio.differentiator import design
   make: differentiator.vector_${type.suffix}(differentiator.grc.reported('${id}', ${taps}), ${vlen}, ${gain})
-  callbacks:
-  - self.${id}.set_taps(${taps})
-  - self.${id}.set_gain(${gain})
+  change: self.${id}.configure(${taps}, ${gain})
 
 documentation: |
   Differentiates along each vector by itself, as for the slope of a spectrum. The output has the same length and the same tags, and is right up to both ends.

@@ -1,6 +1,6 @@
 id: differentiator_wbfm_receiver
 label: Broadcast FM Receiver (Demodulator)
-category: '[Differentiator]/Receivers'
+category: '[Differentiator]/FM'
 flags: [python]
 
 parameters:
@@ -27,8 +27,7 @@ outputs:
 templates:
   imports: from gnuradio import differentiator
   make: differentiator.wbfm_receiver(${samp_rate}, offset=${offset}, bandwidth=${bandwidth}, deemphasis=${deemphasis}, multiplex=${multiplex}, stereo=${stereo}, equaliser=${equaliser})
-  callbacks:
-  - self.${id}.set_offset(${offset})
+  change: self.${id}.set_offset(${offset})
 
 documentation: |
   Input: complex samples at 170 kS/s or more, with the station at Offset from the centre.

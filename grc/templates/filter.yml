@@ -39,10 +39,7 @@ templates:
     ${language.module}.<kind>_${type.suffix}(differentiator.grc.reported('${id}', <design>, <known_rate>), <feedback><gain><more_arguments>, '${start}')
     self.${id}.set_length_tag_key(${length_tag})
     self.${id}.set_samp_rate(<known_rate>)
-  callbacks:
-  - self.${id}.set_taps(<design><delay>)
-  - self.${id}.set_gain(<gain>)
-  - self.${id}.set_samp_rate(<known_rate>)
+  change: (self.${id}.configure(<new_design>, <feedback><gain><more_changes>), self.${id}.set_samp_rate(<known_rate>))
 
 cpp_templates:
   includes: ['#include <gnuradio/differentiator/<kind>.h>', '#include <cmath>']

@@ -1,6 +1,6 @@
 id: differentiator_fm_discriminator
 label: FM Discriminator (Demodulator)
-category: '[Differentiator]/Receivers'
+category: '[Differentiator]/FM'
 flags: [python, cpp]
 
 parameters:
@@ -25,13 +25,10 @@ templates:
     from gnuradio import differentiator
     from gnuradio.differentiator import design
   make: |-
-    ${language.module}.fm_demod_cf(differentiator.grc.reported('${id}', <design>, ${samp_rate}), (${samp_rate}) ** (<derivative>) / (2 * math.pi * (${deviation})), '${method}', ${decimation}<delay>)
+    ${language.module}.fm_demod_cf(differentiator.grc.reported('${id}', <design>, ${samp_rate}), differentiator.grc.per_second(${samp_rate}, <derivative>) / (2 * math.pi * (${deviation})), '${method}', ${decimation}, <delay>)
     self.${id}.set_length_tag_key(${length_tag})
     self.${id}.set_samp_rate(${samp_rate})
-  callbacks:
-  - self.${id}.set_taps(<design><delay>)
-  - self.${id}.set_gain((${samp_rate}) ** (<derivative>) / (2 * math.pi * (${deviation})))
-  - self.${id}.set_samp_rate(${samp_rate})
+  change: (self.${id}.configure(<new_design>, differentiator.grc.per_second(${samp_rate}, <derivative>) / (2 * math.pi * (${deviation})), <delay>), self.${id}.set_samp_rate(${samp_rate}))
 
 cpp_templates:
   includes: ['#include <gnuradio/differentiator/fm_demod_cf.h>', '#include <cmath>']

@@ -15,15 +15,15 @@ templates:
     from gnuradio.differentiator import design
     from gnuradio.differentiator.response_plot import ResponsePlot
   make: |-
-    ResponsePlot(<design>, ${samp_rate}<delay>)
+    ResponsePlot(<design>, ${samp_rate}, <delay>)
     ${(gui_hint() or '%s') % f'self.{id}'}
-  callbacks:
-  - self.${id}.set_design(<design>, ${samp_rate}<delay>)
+  change: self.${id}.set_design(<new_design>, ${samp_rate}, <delay>)
+  outcome: self.${id}.show_refusal(%s)
 
 documentation: |
   Draws a design's gain against the ideal derivative's, and its relative error. It has no ports.
 
-  Give it the same settings as your differentiator block, through the same variables, and it follows their sliders. Under Custom Taps it also takes any design, such as design.lyons(7).
+  Give it the same settings as your differentiator block, through the same variables, and it follows their sliders, or says why it cannot. Under Custom Taps it also takes any design, such as design.lyons(7).
 
   Delay: the plot's title gives it.
   Usable band: where the error curve is low enough for you. The passband is shaded.

@@ -16,8 +16,7 @@ templates:
     from gnuradio import differentiator
     from gnuradio.differentiator import design
   var_make: self.${id} = ${id} = differentiator.grc.as_list(differentiator.grc.reported('${id}', <design>, <known_rate>))
-  callbacks:
-  - self.set_${id}(differentiator.grc.as_list(<design>))
+  change: self.set_${id}(differentiator.grc.as_list(<design>))
 
 cpp_templates:
   var_make: ${id} = <cpp_taps>;
@@ -25,7 +24,7 @@ cpp_templates:
 documentation: |
   A list of FIR differentiator taps, per sample and in convolution order. It feeds the Custom Taps block, the FM Discriminator, or any stock FIR or FFT filter.
 
-  Delay: as the console says when the flowgraph starts. A list does not carry it, so for a second derivative or a chosen delay, type it into the block that takes these taps.
+  Delay: as the console says when the flowgraph starts. Our blocks take it from the variable, and the derivative's order too.
   Usable band: as the console says.
 
 file_format: 1

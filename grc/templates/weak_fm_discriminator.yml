@@ -1,6 +1,6 @@
 id: differentiator_weak_fm_discriminator
 label: Weak-Signal FM Discriminator (Demodulator)
-category: '[Differentiator]/Receivers'
+category: '[Differentiator]/FM'
 flags: [python, cpp]
 
 parameters:
@@ -25,12 +25,10 @@ templates:
     from gnuradio import differentiator
     from gnuradio.differentiator import design
   make: |-
-    ${language.module}.weak_fm_demod_cf(differentiator.grc.reported('${id}', <design>, ${samp_rate}), ${message_band}, ${samp_rate}, (${samp_rate}) ** (<derivative>) / (2 * math.pi * (${deviation})), ${decimation}<delay>)
+    ${language.module}.weak_fm_demod_cf(differentiator.grc.reported('${id}', <design>, ${samp_rate}), ${message_band}, ${samp_rate}, differentiator.grc.per_second(${samp_rate}, <derivative>) / (2 * math.pi * (${deviation})), ${decimation}, <delay>)
     self.${id}.set_length_tag_key(${length_tag})
-  callbacks:
-  - self.${id}.set_taps(<design><delay>)
-  - self.${id}.set_gain((${samp_rate}) ** (<derivative>) / (2 * math.pi * (${deviation})))
-  - self.${id}.set_samp_rate(${samp_rate})
+  change: (self.${id}.configure(<new_design>, differentiator.grc.per_second(${samp_rate}, <derivative>) / (2 * math.pi * (${deviation})), <delay>), self.${id}.set_samp_rate(${samp_rate}))
+  fixed: {message_band: '(${message_band}) / (${samp_rate})'}
 
 cpp_templates:
   includes: ['#include <gnuradio/differentiator/weak_fm_demod_cf.h>', '#include <cmath>']
@@ -48,7 +46,7 @@ documentation: |
 
   Below about 10 dB of carrier to noise, a plain discriminator crackles. Here a filter as narrow as the message follows the carrier, and most of those clicks never form. Above 13 dB the block equals the FM Discriminator, only later.
 
-  Message Band: the message's highest frequency, from 1% to 30% of the sample rate. On a weak signal, what is above it is lost. It is fixed once the flowgraph runs.
+  Message Band: the message's highest frequency, from 1% to 30% of the sample rate. On a weak signal, what is above it is lost. Its share of the sample rate is fixed once the flowgraph runs.
   Delay: 14 cycles of the message band, and the design's. The console gives the design's when the flowgraph starts.
   Usable band: the message band on a weak signal, and the design's on a strong one.
   The aligned output is the input after that filter.

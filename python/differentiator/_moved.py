@@ -19,6 +19,11 @@ _NOW_AT = {
     "lora.transmit_block": "lora.blocks.transmitter",
     "units": "common.units",
 }
+# Names that left a module which is still there: where they were, and where they are.
+_NAMES_NOW_AT = {
+    "grc.flowgraphs:as_list": "grc.variable_taps",
+    "grc.flowgraphs:attempt": "grc.changes",
+}
 
 
 def keep_old_names(package: str) -> None:
@@ -26,3 +31,7 @@ def keep_old_names(package: str) -> None:
         sys.modules[f"{package}.{old}"] = module = import_module(f"{package}.{new}")
         parent, _, name = f"{package}.{old}".rpartition(".")
         vars(sys.modules[parent]).setdefault(name, module)  # design.windowed stays the function
+    for old, new in _NAMES_NOW_AT.items():
+        home, _, name = old.partition(":")
+        moved = getattr(import_module(f"{package}.{new}"), name)
+        setattr(import_module(f"{package}.{home}"), name, moved)

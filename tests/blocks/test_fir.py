@@ -1,6 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import ctypes
 import gc
+import re
 import weakref
+from pathlib import Path
 
 import numpy as np
 import pmt
@@ -151,3 +154,15 @@ def test_an_exception_in_a_changed_python_block_ends_the_flowgraph():
             raise RuntimeError("a slip while editing")
 
     assert len(run(Broken([1, -1]), noise(100_000))) == 0
+
+
+def test_our_transforms_do_not_inherit_a_stock_blocks_threads():
+    from gnuradio import fft
+    from gnuradio.differentiator._native import fft_rows
+
+    loaded = re.search(r"/\S*libfftw3f\.so\S*", Path("/proc/self/maps").read_text())[0]
+    threads = ctypes.CDLL(loaded.replace("fftw3f", "fftw3f_threads")).fftwf_planner_nthreads
+    fft.fft_vcc(64, True, [], False, 3)
+    assert threads() == 3
+    fft_rows(np.ones((1, 1237), np.complex64))  # a size that nothing else has planned
+    assert threads() == 1

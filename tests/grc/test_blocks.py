@@ -11,7 +11,7 @@ from gnuradio.differentiator import design, grc
 from gnuradio.differentiator.installation.places import BLOCKS
 from scipy.signal import lfilter
 
-from support.companion import Canvas, complaints, grcc, load, our_blocks, platform, through
+from support.companion import Canvas, complaints, grcc, load, our_blocks, platform, port_of, through
 from support.flow import wait_until
 from support.signals import fm_of_tones, stereo_tones, tone_fit
 
@@ -109,7 +109,9 @@ def test_each_block_generates_and_runs_with_each_option(tmp_path, key, values):
     elif key == "differentiator_pdu":
         packet = "pmt.cons(pmt.PMT_NIL, pmt.init_s16vector(3, [0, 2, 4]))"
         canvas.wire(canvas.drop("blocks_message_strobe", "strobe", period=10, msg=packet), block)
-        canvas.graph.connect(block.sources[0], canvas.drop("blocks_message_debug", "got").sinks[1])
+        canvas.graph.connect(
+            block.sources[0], port_of(canvas.drop("blocks_message_debug", "got"), "store")
+        )
     elif key == "differentiator_vector":
         kind = {"type": block.sinks[0].dtype, "vlen": 1024}
         canvas.wire(
@@ -148,7 +150,7 @@ def test_each_block_generates_and_runs_with_each_option(tmp_path, key, values):
 def test_each_family_is_in_step_with_its_function(family):
     arguments = list(inspect.signature(design.FAMILIES[family]).parameters)
     make = platform().blocks[f"differentiator_{family}"].templates["make"]
-    filled = re.findall(r"\$\{(\w+)", re.sub(r"in_hertz\((.*?), .*?\)", r"\1", make))
+    filled = re.findall(r"\$\{(\w+)", re.sub(r"in_hertz\((.*?), .*?'\)", r"\1", make))
     assert f"design.{family}(" in make and filled[3 : 3 + len(arguments)] == arguments
     if Canvas().drop(f"differentiator_{family}", "ours").sources[1:]:
         for chooser in "differentiator_fm_discriminator", "variable_differentiator_taps":
@@ -173,6 +175,16 @@ def test_each_block_is_filed_and_documented(key):
     assert (len(block.category) == 1) == key.endswith(at_the_top)
     if key.removeprefix("differentiator_") not in HIERARCHIES:
         assert "Delay:" in block.documentation[""] and "Usable band" in block.documentation[""]
+
+
+def test_a_search_lists_the_main_block_first():
+    assert next(key for key in platform().blocks if key in our_blocks()).endswith("_derivative")
+
+
+@pytest.mark.parametrize("key", ["lora_transmitter", "lora_receiver"])
+def test_the_sync_word_shows_in_hex_under_lora(key):
+    block = Canvas().drop(f"differentiator_{key}", "ours")
+    assert (block.category[1], block.params["sync_word"].get_evaluated()) == ("LoRa", "0x12")
 
 
 @pytest.mark.parametrize("language", ["cpp", "python"])
@@ -244,7 +256,24 @@ def test_the_default_discriminator_is_scaled_and_flat_for_stereo(tmp_path):
 )
 def test_a_wrong_value_turns_the_block_red_with_a_reason(key, values, reason):
     (complaint,) = complaints(Canvas().drop(f"differentiator_{key}", "ours", **values))
-    assert reason in complaint.splitlines()[-1]
+    assert reason in complaint.splitlines()[-1] and "eval" not in complaint
+
+
+@pytest.mark.parametrize("key", ["derivative", "equiripple", "fm_discriminator"])
+def test_a_share_without_its_quotes_is_told_to_add_them(key):
+    field = "least_squares_passband" if key == "fm_discriminator" else "passband"
+    said = complaints(Canvas().drop(f"differentiator_{key}", "ours", **{field: "10%"}))
+    assert re.search(r"Value '\w+ is None or cannot be read; .* in quotes, such as '10%'", said[-1])
+
+
+def test_every_band_can_be_a_share_of_the_rate(tmp_path):
+    canvas = Canvas(1000)
+    bands = {"length": 41, "passband": "'10%'", "stopband": "'20%'"}
+    canvas.terminate(canvas.drop("differentiator_equiripple", "sharp", **bands))
+    canvas.terminate(canvas.drop("differentiator_windowed", "soft", cutoff="'30%'"))
+    top = canvas.build(tmp_path)
+    assert top.sharp.taps() == pytest.approx(design.equiripple(41, 0.1, 0.2).taps, abs=1e-7)
+    assert top.soft.taps() == pytest.approx(design.windowed(31, 0.3).taps, abs=1e-7)
 
 
 def test_a_wrong_taps_variable_says_why():

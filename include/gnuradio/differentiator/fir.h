@@ -25,6 +25,10 @@ public:
                      const std::string& start = "zeros");
 
     virtual void set_gain(double gain) = 0;
+
+    //! With no period, the input no longer wraps.
+    virtual void configure(const std::vector<float>& taps, double gain,
+                           std::optional<double> delay = {}, std::optional<double> period = {}) = 0;
 };
 
 using fir_ff = fir<float>;

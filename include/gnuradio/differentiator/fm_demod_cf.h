@@ -26,6 +26,8 @@ public:
 
     virtual std::string method() const = 0;
     virtual void set_gain(double gain) = 0;
+    virtual void configure(const std::vector<float>& taps, double gain,
+                           std::optional<double> delay = {}) = 0;
 };
 
 } // namespace gr::differentiator

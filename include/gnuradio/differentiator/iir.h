@@ -28,6 +28,8 @@ public:
                           const std::vector<double>& feedback_taps) = 0;
 
     virtual void set_gain(double gain) = 0;
+    virtual void configure(const std::vector<double>& taps,
+                           const std::vector<double>& feedback_taps, double gain) = 0;
 };
 
 using iir_ff = iir<float>;

@@ -23,6 +23,10 @@ public:
      */
     static sptr make(const std::vector<int>& taps, std::optional<double> delay = {},
                      std::optional<double> period = {}, const std::string& start = "zeros");
+
+    //! With no period, the input no longer wraps.
+    virtual void configure(const std::vector<int>& taps, std::optional<double> delay = {},
+                           std::optional<double> period = {}) = 0;
 };
 
 } // namespace gr::differentiator

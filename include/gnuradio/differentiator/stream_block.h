@@ -20,8 +20,8 @@ namespace gr::differentiator {
  * delayed by exactly delay() samples, which must then be whole.
  *
  * Setters are safe from any thread. They throw std::invalid_argument for a bad value, and the old
- * setting keeps running. The message port "command" takes the same changes, as a dictionary or as
- * one (name . value) pair.
+ * setting keeps running. Each block's configure() changes several settings on one sample, or none
+ * of them. So does a message to the port "command": a dictionary, or one (name . value) pair.
  */
 template <class Tap>
 class DIFFERENTIATOR_API stream_block : virtual public gr::sync_block

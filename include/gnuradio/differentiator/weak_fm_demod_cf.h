@@ -27,6 +27,8 @@ public:
                      double gain = 1.0, int decimation = 1, std::optional<double> delay = {});
 
     virtual void set_gain(double gain) = 0;
+    virtual void configure(const std::vector<float>& taps, double gain,
+                           std::optional<double> delay = {}) = 0;
 
     //! At present, inside the input's band.
     virtual double carrier_to_noise_db() const = 0;

@@ -16,6 +16,8 @@ inline auto lock_planner()
 #ifdef FFTW3F_THREADS
     // If a plan is made before this, GNU Radio cannot read its own wisdom, and logs an error.
     [[maybe_unused]] static const int is_ready = fftwf_init_threads();
+    // Otherwise a plan gets as many threads as the last stock block asked for. Each sets its own.
+    fftwf_plan_with_nthreads(1);
 #endif
     return lock;
 }

@@ -59,20 +59,41 @@ auto bind_block(py::module_& module, const char* name, const char* summary)
 }
 
 template <class Block>
+auto taps_for(const Block& block, const py::object& taps, const py::object& delay)
+{
+    if constexpr (std::is_same_v<Block, fm_demod_cf>)
+        convert<py::object>("check_fm_design", taps, block.method());
+    if constexpr (std::is_same_v<Block, weak_fm_demod_cf>)
+        convert<py::object>("check_fm_design", taps, "phase");
+    return fir_taps(taps, delay);
+}
+
+constexpr auto configure_help = "Changes all of these on one sample, or none of them.";
+
+template <class Block>
 auto bind_float_fir(py::module_& module, const char* name, const char* summary)
 {
     const auto set_taps = [](Block& block, const py::object& taps, const py::object& delay) {
-        if constexpr (std::is_same_v<Block, fm_demod_cf>)
-            convert<py::object>("check_fm_design", taps, block.method());
-        if constexpr (std::is_same_v<Block, weak_fm_demod_cf>)
-            convert<py::object>("check_fm_design", taps, "phase");
-        const auto [values, given] = fir_taps(taps, delay);
+        const auto [values, given] = taps_for(block, taps, delay);
         const py::gil_scoped_release unlocked; // planning an FFT can take a second
         block.set_taps(values, given);
     };
     return bind_block<Block>(module, name, summary)
         .def("set_taps", set_taps, "taps"_a, "delay"_a = py::none())
         .def("set_gain", &Block::set_gain, "gain"_a);
+}
+
+template <class Block>
+auto bind_discriminator(py::module_& module, const char* name, const char* summary)
+{
+    const auto configure = [](Block& block, const py::object& taps, double gain,
+                              const py::object& delay) {
+        const auto [values, given] = taps_for(block, taps, delay);
+        const py::gil_scoped_release unlocked;
+        block.configure(values, gain, given);
+    };
+    return bind_float_fir<Block>(module, name, summary)
+        .def("configure", configure, "taps"_a, "gain"_a, "delay"_a = py::none(), configure_help);
 }
 
 template <class Block>
@@ -85,12 +106,21 @@ void bind_fir(py::module_& module, const char* name)
         return Block::make(values, gain, convert<int>("whole_decimation", decimation), given,
                            period_of(period), start);
     };
+    const auto configure = [](Block& block, const py::object& taps, double gain,
+                              const py::object& delay, const py::object& period) {
+        const auto [values, given] = fir_taps(taps, delay);
+        const auto wraps_at = period_of(period);
+        const py::gil_scoped_release unlocked;
+        block.configure(values, gain, given, wraps_at);
+    };
     bind_float_fir<Block>(
         module, name,
         "FIR differentiator, from a Design, antisymmetric taps, or any taps and their delay. The "
         "optional second output is the input, delayed by exactly delay().")
         .def(py::init(make), "taps"_a, "gain"_a = 1.0, "decimation"_a = 1, "delay"_a = py::none(),
-             "period"_a = py::none(), "start"_a = "zeros");
+             "period"_a = py::none(), "start"_a = "zeros")
+        .def("configure", configure, "taps"_a, "gain"_a, "delay"_a = py::none(),
+             "period"_a = py::none(), configure_help);
 }
 
 template <class Block>
@@ -108,13 +138,20 @@ void bind_iir(py::module_& module, const char* name)
             convert<std::pair<doubles, std::optional<doubles>>>("iir_taps", taps, feedback_taps);
         a ? block.set_taps(b, *a) : block.set_taps(b);
     };
+    const auto configure = [](Block& block, const py::object& taps, const py::object& feedback_taps,
+                              double gain) {
+        const auto [b, a] =
+            convert<std::pair<doubles, doubles>>("complete_iir_taps", taps, feedback_taps);
+        block.configure(b, a, gain);
+    };
     bind_block<Block>(module, name, "Recursive differentiator, from SciPy's b and a, or a Design.")
         .def(py::init(make), "taps"_a, "feedback_taps"_a = py::none(), "gain"_a = 1.0,
              "start"_a = "zeros")
         .def("feedback_taps", &Block::feedback_taps)
         .def("set_taps", set_taps, "taps"_a, "feedback_taps"_a = py::none(),
              "Keeps the feedback taps, unless they or a Design are given.")
-        .def("set_gain", &Block::set_gain, "gain"_a);
+        .def("set_gain", &Block::set_gain, "gain"_a)
+        .def("configure", configure, "taps"_a, "feedback_taps"_a, "gain"_a, configure_help);
 }
 
 void bind_fm_demod(py::module_& module)
@@ -126,10 +163,10 @@ void bind_fm_demod(py::module_& module)
         return fm_demod_cf::make(values, gain, method, convert<int>("whole_decimation", decimation),
                                  given);
     };
-    bind_float_fir<fm_demod_cf>(module, "fm_demod_cf",
-                                "FM discriminator: gain x radians per sample, by the method "
-                                "'phase' or 'iq'. The optional second output is the input, "
-                                "delayed by exactly delay().")
+    bind_discriminator<fm_demod_cf>(module, "fm_demod_cf",
+                                    "FM discriminator: gain x radians per sample, by the method "
+                                    "'phase' or 'iq'. The optional second output is the input, "
+                                    "delayed by exactly delay().")
         .def(py::init(make), "taps"_a, "gain"_a = 1.0, "method"_a = "phase", "decimation"_a = 1,
              "delay"_a = py::none())
         .def("method", &fm_demod_cf::method);
@@ -144,10 +181,11 @@ void bind_weak_fm_demod(py::module_& module)
         return weak_fm_demod_cf::make(values, message_band, samp_rate, gain,
                                       convert<int>("whole_decimation", decimation), given);
     };
-    bind_float_fir<weak_fm_demod_cf>(module, "weak_fm_demod_cf",
-                                     "FM discriminator for weak signals: a filter as narrow as the "
-                                     "message follows the carrier. The optional second output is "
-                                     "that filter's, lined up with the first.")
+    bind_discriminator<weak_fm_demod_cf>(
+        module, "weak_fm_demod_cf",
+        "FM discriminator for weak signals: a filter as narrow as the "
+        "message follows the carrier. The optional second output is "
+        "that filter's, lined up with the first.")
         .def(py::init(make), "taps"_a, "message_band"_a, "samp_rate"_a = 1.0, "gain"_a = 1.0,
              "decimation"_a = 1, "delay"_a = py::none())
         .def("carrier_to_noise_db", &weak_fm_demod_cf::carrier_to_noise_db);
@@ -164,13 +202,20 @@ void bind_shift_add(py::module_& module)
         const auto [values, given] = integer_taps(taps, delay);
         block.set_taps(values, given);
     };
+    const auto configure = [](shift_add_si& block, const py::object& taps, const py::object& delay,
+                              const py::object& period) {
+        const auto [values, given] = integer_taps(taps, delay);
+        block.configure(values, given, period_of(period));
+    };
     bind_block<shift_add_si>(
         module, "shift_add_si",
         "Multiplier-free differentiator, int16 in and exact int32 out, from "
         "a stencil, a quantised Design or whole numbers. Divide by gain() for the slope.")
         .def(py::init(make), "taps"_a, "delay"_a = py::none(), "period"_a = py::none(),
              "start"_a = "zeros")
-        .def("set_taps", set_taps, "taps"_a, "delay"_a = py::none());
+        .def("set_taps", set_taps, "taps"_a, "delay"_a = py::none())
+        .def("configure", configure, "taps"_a, "delay"_a = py::none(), "period"_a = py::none(),
+             configure_help);
 }
 
 } // namespace

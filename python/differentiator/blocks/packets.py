@@ -25,8 +25,7 @@ class pdu(WholeSignalBlock):
 
     def __init__(self, taps: Taps, gain: float = 1.0, delay: float | None = None) -> None:
         super().__init__("pdu")
-        self.set_taps(taps, delay)
-        self.set_gain(gain)
+        self.configure(taps, gain, delay)
         self.message_port_register_in(pmt.intern(_PORT))
         self.message_port_register_out(pmt.intern(_PORT))
         self.set_msg_handler(pmt.intern(_PORT), self._serve)
@@ -34,7 +33,7 @@ class pdu(WholeSignalBlock):
     def _serve(self, message: Any) -> None:
         try:
             kind, samples = _contents(message)
-            if len(samples) <= (order := self._design.derivative):
+            if len(samples) <= (order := self._settings[0].derivative):
                 raise ValueError(
                     f"it is too short, at {len(samples)}; send {order + 1} samples or more"
                 )

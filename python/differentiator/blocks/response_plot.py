@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The QT GUI block that draws a design."""
 
+import textwrap
+
 from PyQt5 import QtCore  # first, so that Matplotlib takes GNU Radio's Qt
 
 # isort: split
@@ -8,7 +10,8 @@ from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
 from matplotlib.figure import Figure
 
 from ..common.checks import positive
-from ..common.units import percent, written
+from ..common.units import written
+from ..design.quality import error_in_words
 from . import plotting
 from .arguments import Taps, as_design
 
@@ -22,13 +25,24 @@ class ResponsePlot(FigureCanvasQTAgg):
         super().__init__(Figure(figsize=(9, 3.2), tight_layout=True))
         self.setMinimumSize(560, 260)
         self._gains, self._errors = self.figure.subplots(1, 2)
+        self.refusal = ""
+        self._banner = self.figure.text(
+            0.5, 0.5, "", ha="center", va="center", color="darkred", bbox={"color": "mistyrose"}
+        )
         self._changed.connect(self._redraw)
         self.set_design(taps, samp_rate, delay)
 
     def set_design(self, taps: Taps, samp_rate: float = 1.0, delay: float | None = None) -> None:
         """Safe from any thread."""
         self.design, self._samp_rate = as_design(taps, delay), positive("samp_rate", samp_rate)
+        self.refusal = ""
         self._changed.emit()
+
+    def show_refusal(self, reason: str) -> None:
+        """Says, over the last good design, why another was refused. Safe from any thread."""
+        if reason:
+            self.refusal = reason
+            self._changed.emit()
 
     def _redraw(self) -> None:
         chosen, samp_rate = self.design, self._samp_rate
@@ -48,6 +62,8 @@ class ResponsePlot(FigureCanvasQTAgg):
             band = chosen.usable_bandwidth(0.01, samp_rate)
             error = f"within 1% to {written(float(f'{band:.3g}'))}" if band else "over 1% at 0 Hz"
         else:
-            error = f"{percent(chosen.peak_error)} at most"
+            error = error_in_words(chosen, "at most").replace(" (", "\n(")
         self._errors.set_title(f"Relative error: {error}", fontsize="medium")
+        lines = ["Change refused. This is the last good design.", *textwrap.wrap(self.refusal, 70)]
+        self._banner.set(text="\n".join(map(plotting.literal, lines)), visible=bool(self.refusal))
         self.draw_idle()

@@ -23,8 +23,7 @@ class VectorBlock(WholeSignalBlock):
         self._vlen = whole_number("vlen", vlen, 2, _LONGEST_VECTOR)
         vectors = [np.dtype((self.sample_type, (self._vlen,)))]
         super().__init__(type(self).__name__, vectors, vectors)
-        self.set_taps(taps, delay)
-        self.set_gain(gain)
+        self.configure(taps, gain, delay)
 
     def check_design(self, chosen: Design) -> None:
         whole_number("vlen", self._vlen, chosen.derivative + 1, _LONGEST_VECTOR)

@@ -14,28 +14,37 @@ from .python_block import PythonBlock
 class WholeSignalBlock(PythonBlock):
     """Differentiates signals that come whole, as `Design.apply` does: with no delay."""
 
-    _design: Design
+    _settings: tuple[Design, float]  # with the gain, so that one assignment changes both
+
+    def configure(self, taps: Taps, gain: float, delay: float | None = None) -> None:
+        """Changes all of these between two signals, or none of them."""
+        check_gain(gain)
+        self._settings = self._checked(taps, delay), float(gain)
 
     def set_taps(self, taps: Taps, delay: float | None = None) -> None:
-        chosen = as_design(taps, delay)
-        self.check_design(chosen)
-        warn_of_rounding(chosen)
-        if reason := chosen.delay_left_in_arrays():
-            warnings.warn(reason, DesignWarning, stacklevel=2)
-        self._design = chosen
+        self._settings = self._checked(taps, delay), self.gain()
 
     def taps(self) -> list[float]:
-        return self._design.taps.tolist()
+        return self._settings[0].taps.tolist()
 
     def set_gain(self, gain: float) -> None:
         check_gain(gain)
-        self._gain = float(gain)
+        self._settings = self._settings[0], float(gain)
 
     def gain(self) -> float:
-        return self._gain
+        return self._settings[1]
 
     def check_design(self, chosen: Design) -> None:
         """Raises an error for one that the block cannot use."""
 
     def derivative_of(self, signals: Samples) -> Samples:
-        return apply(self._design.row_filter(), signals, self._gain)
+        chosen, gain = self._settings
+        return apply(chosen.row_filter(), signals, gain)
+
+    def _checked(self, taps: Taps, delay: float | None) -> Design:
+        chosen = as_design(taps, delay)
+        self.check_design(chosen)
+        warn_of_rounding(chosen)
+        if reason := chosen.delay_left_in_arrays():
+            warnings.warn(reason, DesignWarning, stacklevel=3)
+        return chosen

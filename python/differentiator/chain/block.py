@@ -2,6 +2,7 @@
 """The block that runs a chain of parts in a flowgraph."""
 
 import math
+import threading
 from collections import deque
 from collections.abc import Callable, Sequence
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
@@ -54,6 +55,7 @@ class ChainBlock(PythonBlock, Generic[_Chain]):
 
     Attributes:
         delays: Of each output, in seconds.
+        between_calls: A lock. Changes that are made under it all start on one sample.
     """
 
     def __init__(
@@ -69,6 +71,7 @@ class ChainBlock(PythonBlock, Generic[_Chain]):
         self._rates = rates = [output.rate for output in self.chain.outputs]
         super().__init__(name, [np.complex64], [output_type] * len(rates))
         self._samp_rate, self._batch = samp_rate, batch * samp_rate
+        self.between_calls = threading.Lock()
         self.set_offset(offset)
         self.delays = [
             (math.ceil((lookahead + batch) * rate) + 2) / rate
@@ -113,7 +116,8 @@ class ChainBlock(PythonBlock, Generic[_Chain]):
     def work(self, input_items: list[Samples], output_items: list[Samples]) -> int:
         (samples,) = input_items
         if len(samples):
-            self._take(samples)
+            with self.between_calls:
+                self._take(samples)
         elif not self._has_ended:
             self._has_ended = True
             self._run(joined(self._gathered, _mirrored(self._latest, self._held)))

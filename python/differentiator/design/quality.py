@@ -8,6 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..common.arrays import Floats
+from ..common.units import percent
 from .core import Design
 from .taps.zeros import without_zeros
 from .warning import LEAST_ATTENUATION_DB, MOST_ERROR, DesignWarning
@@ -17,6 +18,7 @@ from .warning import LEAST_ATTENUATION_DB, MOST_ERROR, DesignWarning
 FLOAT_SNR_DB, INT16_SNR_DB = 10 * math.log10(12 * 2.0**46), 98.1
 
 MOST_ROUNDING_ERROR = 0.01
+_VISIBLY_MORE = 1.25  # on a plot's logarithmic axis
 _MOST_NOISE_GAIN = 1000  # against the full-band ideal's. One-sided stencils pass it at 11 taps
 
 
@@ -72,3 +74,13 @@ def gain_at_dc(chosen: Design) -> float:
 def rounding_error(chosen: Design, snr_db: float = FLOAT_SNR_DB) -> float:
     """The error that the input's own rounding gives, for a tone at the top of the design's band."""
     return chosen.noise_error(snr_db, chosen.passband or chosen.usable_bandwidth(MOST_ERROR) or 0.5)
+
+
+def error_in_words(chosen: Design, band: str) -> str:
+    """The passband's error in a block, and the part of it that a plot of the response shows."""
+    snr_db = FLOAT_SNR_DB if chosen.snr_db is None else min(chosen.snr_db, FLOAT_SNR_DB)
+    of_taps = chosen.peak_error or 0.0
+    whole = math.hypot(of_taps, rounding_error(chosen, snr_db))
+    if whole < _VISIBLY_MORE * of_taps:
+        return f"{percent(whole)} {band}"
+    return f"{percent(whole)} {band} ({percent(of_taps)} without the input's noise and rounding)"

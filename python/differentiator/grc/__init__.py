@@ -2,18 +2,22 @@
 """What the GRC block definitions call, in the editor and in the flowgraphs that GRC writes.
 
 `checks` finds a block's errors, and `parameters` its design, unless `cost` says that the editor
-would wait. `cpp` writes C++, and generated Python calls `flowgraphs` and `families`.
+would wait. `cpp` writes C++, and generated Python calls `flowgraphs` and `families` to make a
+block, and `changes` to change it.
 """
 
-from .checks import check, check_discriminator, check_filter, check_stencil, face
+from .changes import attempt, cached
+from .checks import check, check_discriminator, check_filter, check_stencil, face, verdict
 from .cpp import cpp_delay, cpp_number, cpp_string, cpp_taps
 from .families import for_floats, from_file
-from .flowgraphs import as_list, attempt, example, in_hertz, reported
+from .flowgraphs import example, in_hertz, per_second, reported
 from .parameters import variable_value
+from .variable_taps import as_list, delay_of, order_of
 
 __all__ = [
     "as_list",
     "attempt",
+    "cached",
     "check",
     "check_discriminator",
     "check_filter",
@@ -22,11 +26,15 @@ __all__ = [
     "cpp_number",
     "cpp_string",
     "cpp_taps",
+    "delay_of",
     "example",
     "face",
     "for_floats",
     "from_file",
     "in_hertz",
+    "order_of",
+    "per_second",
     "reported",
     "variable_value",
+    "verdict",
 ]

@@ -18,16 +18,17 @@ from ..blocks.arguments import check_fm_design, fir_taps, whole_decimation
 from ..blocks.packets import pdu
 from ..blocks.vectors import vector_ff
 from ..common.checks import positive
-from ..common.messages import worded
+from ..common.messages import Message, argument, worded
 from ..design import Design
 from ..fm import nbfm_receiver, wbfm_receiver
 from ..lora import lora_receiver, lora_transmitter
 from ..lora.scan.scanner import check_scan_rate
 from ..recordings import Recording
 from .cost import is_quick_to_open
-from .flowgraphs import figures
-from .labels import wording_of
-from .parameters import Parameters, Postponed, arguments_for, chosen_design
+from .flowgraphs import BANDS, figures
+from .labels import fields_of, wording_of
+from .parameters import Parameters, arguments_for, chosen_design
+from .variable_taps import Postponed
 
 _QUICK_TO_MAKE = {
     each.__name__: each
@@ -35,20 +36,36 @@ _QUICK_TO_MAKE = {
 }
 
 
-def check(name: str, parameters: Parameters) -> str:
-    """Raises the reason why a block cannot run. `name` is its id, after "differentiator_".
+def verdict(name: str, parameters: Parameters) -> str:
+    """Gives "raw", or why a block cannot run. `name` is its id, after "differentiator_".
 
-    GRC's `asserts` can only show fixed text, but it shows whatever an expression for a parameter's
-    type raises. So each block's hidden `check` has this call as its type. The result is "raw",
-    which GRC also takes after an error: a type that changed would make it rebuild the dialog.
+    GRC's `asserts` can only show fixed text, but it quotes any unknown type of a parameter.
+    So each block's hidden `check` has this call as its type. GRC takes an unknown type for "raw",
+    and so never rebuilds the dialog for it.
     """
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # the console shows them when the flowgraph starts
             _check_settings(name, parameters)
     except (ValueError, TypeError) as error:
-        raise ValueError(f"\n{worded(error, wording_of(name))}") from error
+        return worded(_unread_field(name, parameters, error) or error, wording_of(name))
     return "raw"
+
+
+def _unread_field(name: str, parameters: Parameters, error: Exception) -> Message | None:
+    """GRC gives None for what it cannot evaluate, such as 10%. The error is then about None."""
+    for field in fields_of(name):
+        is_in_use = field.family in ("", parameters.get("family"))
+        if is_in_use and parameters.get(field.id, "") is None and field.default != "None":
+            if field.argument not in BANDS:
+                return Message("{} has no value that GRC can read", argument(field.argument))
+            return Message(
+                "{} is None or cannot be read; give it in Hz, or as a share in quotes, such as "
+                "'10%'. If None is meant: {}",
+                argument(field.argument),
+                error.args[0],
+            )
+    return None
 
 
 def _check_settings(name: str, parameters: Parameters) -> None:
@@ -101,6 +118,12 @@ def _check_recording(parameters: Parameters) -> None:
 
 
 # What the block definitions of earlier releases call.
+
+
+def check(name: str, parameters: Parameters) -> str:
+    if (reason := verdict(name, parameters)) != "raw":
+        raise ValueError(f"\n{reason}")
+    return "raw"
 
 
 def check_filter(family: str, parameters: Parameters) -> str:

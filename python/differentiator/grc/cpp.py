@@ -7,7 +7,7 @@ import math
 
 from ..blocks.arguments import Taps, complete_iir_taps, fir_taps
 from ..design import Design
-from .parameters import Postponed
+from .variable_taps import Postponed, delay_of
 
 _OPERATORS = {
     ast.Add: "({0} + {1})",
@@ -35,7 +35,7 @@ def cpp_taps(taps: Taps) -> str:
 
 
 def cpp_delay(taps: Taps, delay: float | None = None) -> str:
-    known = taps.delay if isinstance(taps, Design) else delay
+    known = taps.delay if isinstance(taps, Design) else delay_of(taps, delay)
     return "std::nullopt" if known is None else repr(float(known))
 
 

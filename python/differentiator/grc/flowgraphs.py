@@ -1,42 +1,34 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What a generated flowgraph calls."""
+"""What a generated flowgraph calls to make its blocks."""
 
-import math
 import re
 import sys
-from collections.abc import Callable
 
-from gnuradio import gr
-
-from ..blocks.arguments import Taps, fir_taps
+from ..blocks.arguments import Taps
 from ..common.checks import positive
-from ..common.messages import refusal, worded
-from ..common.units import percent, written
+from ..common.messages import argument, refusal
+from ..common.units import written
 from ..design import Design
-from ..design.quality import FLOAT_SNR_DB, rounding_error
+from ..design.quality import error_in_words
 from ..installation.places import EXAMPLES
-from .labels import wording_of
+
+BANDS = "passband", "stopband", "cutoff"  # the arguments that may be a share of the sample rate
 
 
-def attempt(block_name: str, change: Callable[[], object], kind: str = "") -> None:
-    """Makes a change while running. An exception in a slider's callback would abort the program.
-
-    `kind` is the end of the block's id, so that a refusal can name its fields.
-    """
-    try:
-        change()
-    except (ValueError, TypeError, ArithmeticError) as error:
-        reason = worded(error, wording_of(kind))
-        gr.logger(block_name).error(f"change refused, and the old setting stays: {reason}")
-
-
-def in_hertz(share: str | float | None, samp_rate: float) -> float | None:
+def in_hertz(share: str | float | None, samp_rate: float, name: str = "passband") -> float | None:
     """Reads a band such as '25%' of the block's own rate. Any other value stays as it is."""
     if not isinstance(share, str):
         return share
     if not re.fullmatch(r"\d+(\.\d+)?%", share):
-        raise refusal("{passband} is {!r}; give it in Hz, or as a share such as '25%'", share)
+        raise refusal(
+            "{} is {!r}; give it in Hz, or as a share such as '25%'", argument(name), share
+        )
     return float(share[:-1]) / 100 * positive("samp_rate", samp_rate)
+
+
+def per_second(samp_rate: float, derivative: int) -> float:
+    """The gain that turns a derivative per sample into one per second."""
+    return positive("samp_rate", samp_rate) ** derivative
 
 
 def reported(block_name: str, taps: Taps, samp_rate: float = 0) -> Taps:
@@ -56,13 +48,7 @@ def figures(chosen: Design, samp_rate: float) -> str:
     if chosen.noise_rms is not None:
         parts.append(f"noise {chosen.noise_rms:.3g} rms, band {frequency(chosen.passband or 0)}")
     elif chosen.passband and chosen.peak_error is not None:
-        error = math.hypot(
-            chosen.peak_error,
-            rounding_error(
-                chosen, min(math.inf if chosen.snr_db is None else chosen.snr_db, FLOAT_SNR_DB)
-            ),
-        )
-        parts.append(f"error {percent(error)} to {frequency(chosen.passband)}")
+        parts.append(f"error {error_in_words(chosen, f'to {frequency(chosen.passband)}')}")
     elif band := chosen.usable_bandwidth(0.01):
         parts.append(f"error 1% to {frequency(band)}")
     else:
@@ -70,11 +56,6 @@ def figures(chosen: Design, samp_rate: float) -> str:
     if chosen.stopband and chosen.attenuation_db is not None:
         parts.append(f"stopband {-chosen.attenuation_db:+.0f} dB from {frequency(chosen.stopband)}")
     return ", ".join(parts)
-
-
-def as_list(chosen: Taps) -> list[float]:
-    """The taps. GRC would take the word in `chosen.taps` for a use of any variable of that name."""
-    return fir_taps(chosen)
 
 
 def example(name: str) -> str:

@@ -8,26 +8,19 @@ from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
-from ..blocks.arguments import as_design, fir_taps
+from ..blocks.arguments import as_design
 from ..design import FAMILIES, Design
 from ..design.limits import derivative_order
 from ..recordings.measurements import read_measurement
 from .cost import length_if_slow
 from .families import for_floats, from_file
-from .flowgraphs import in_hertz
+from .flowgraphs import BANDS, in_hertz
+from .variable_taps import Postponed, as_list, delay_of, order_of
 
 Parameters = Mapping[str, Any]  # a block's, evaluated, by id
 
 
 _FUNCTIONS = {**FAMILIES, "derivative": for_floats}
-
-
-class Postponed(list[float]):
-    """Stands in for taps that take too long to design in the editor: about as many zeros."""
-
-    def __init__(self, length: int, delay: float | None, design: Callable[[], Design]) -> None:
-        super().__init__([0.0] * length)
-        self.delay, self.design = delay, design
 
 
 def chosen_design(name: str, parameters: Parameters) -> Design | Postponed:
@@ -37,14 +30,16 @@ def chosen_design(name: str, parameters: Parameters) -> Design | Postponed:
         family = str(parameters["family"])
         parameters = {key.removeprefix(f"{family}_"): parameters[key] for key in parameters}
     if family == "custom":
-        return as_design(parameters["taps"], parameters["delay"], parameters["derivative"])
+        taps = parameters["taps"]
+        delay = delay_of(taps, parameters["delay"])
+        return as_design(taps, delay, order_of(taps, parameters["derivative"]))
     if family == "from_data":
         return _from_file(**arguments_for(from_file, parameters))
     if family not in _FUNCTIONS:
         raise ValueError(f"{family!r} is no family of designs; use {', '.join(FAMILIES)}")
     arguments = arguments_for(_FUNCTIONS[family], parameters)
-    if "passband" in arguments:
-        arguments["passband"] = in_hertz(arguments["passband"], arguments["samp_rate"])
+    for band in arguments.keys() & BANDS:
+        arguments[band] = in_hertz(arguments[band], arguments["samp_rate"], band)
     if not all(isinstance(value, Hashable) for value in arguments.values()):
         raise ValueError("a design takes numbers, words and tuples; write a list as a tuple")
     return _design(family, **arguments)
@@ -58,7 +53,7 @@ def variable_value(parameters: Parameters) -> list[float]:
             chosen = chosen_design("taps", parameters)
     except (ValueError, TypeError):
         return [0.0] * 3
-    return chosen if isinstance(chosen, Postponed) else fir_taps(chosen)
+    return chosen if isinstance(chosen, Postponed) else as_list(chosen)
 
 
 def arguments_for(function: Callable[..., Any], parameters: Parameters) -> dict[str, Any]:
@@ -71,7 +66,7 @@ def _from_file(path: str, sample_type: str, derivative: int) -> Postponed:
     if Path(path).is_file():
         read_measurement(path, sample_type)
     shortest = (derivative_order(derivative) + 1) | 1
-    return Postponed(shortest, None, partial(from_file, path, sample_type, derivative))
+    return Postponed(shortest, None, derivative, partial(from_file, path, sample_type, derivative))
 
 
 @lru_cache(maxsize=64, typed=True)  # GRC checks every block again after every edit
@@ -80,5 +75,5 @@ def _design(family: str, **arguments: Any) -> Design | Postponed:
     every.apply_defaults()
     make = partial(_FUNCTIONS[family], **every.arguments)
     if length := length_if_slow(family, every.arguments):
-        return Postponed(length, arguments.get("delay"), make)
+        return Postponed(length, arguments.get("delay"), arguments.get("derivative", 1), make)
     return make()

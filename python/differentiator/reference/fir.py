@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._native import check_fir_taps, check_period, sums_to_zero, warn_of_aliasing
+from .._native import check_fir_taps, check_gain, check_period, sums_to_zero, warn_of_aliasing
 from ..blocks.arguments import Taps, period_or_none, taps_and_delay
 from ..common.arrays import Samples
 from .stream import StreamBlock
@@ -34,14 +34,28 @@ class Fir(StreamBlock):
         super().__init__(
             self.input_type, self.output_type, aligned=True, decimation=decimation, start=start
         )
-        self._period = period_or_none(period)
+        self._period: float | None = None
+        self.configure(taps, gain, delay, period)
+
+    def configure(
+        self, taps: Taps, gain: float, delay: float | None = None, period: float | None = None
+    ) -> None:
+        """Changes all of these on one sample, or none of them."""
+        check_gain(gain)
+        period = period_or_none(period)
         if period and self.input_type != np.float32:
             raise ValueError(
                 f"period is {period:g}, but complex samples do not wrap; for their phase, use "
                 "fm_demod_cf"
             )
-        self.set_taps(taps, delay)
-        self.set_gain(gain)
+        with self._settings:
+            before, self._period = self._period, period
+            try:
+                self.set_taps(taps, delay)
+            except Exception:
+                self._period = before
+                raise
+            self.set_gain(gain)
 
     def set_taps(self, taps: Taps, delay: float | None = None) -> None:
         values, delay = taps_and_delay(taps, delay)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.signal import lfilter
 
-from .._native import check_iir_taps, iir_delay
+from .._native import check_gain, check_iir_taps, iir_delay
 from ..blocks.arguments import Taps, complete_iir_taps, iir_taps
 from ..common.arrays import Samples
 from .stream import StreamBlock
@@ -27,8 +27,17 @@ class Iir(StreamBlock):
     ) -> None:
         super().__init__(self.sample_type, self.sample_type, aligned=False, start=start)
         self._feedback_taps: list[float] = []
-        self.set_taps(*complete_iir_taps(taps, feedback_taps))
-        self.set_gain(gain)
+        self.configure(taps, feedback_taps, gain)
+
+    def configure(self, taps: Taps, feedback_taps: Taps | None, gain: float) -> None:
+        """Changes all of these on one sample, or none of them."""
+        check_gain(gain)
+        chosen = complete_iir_taps(taps, feedback_taps)
+        with self._settings:
+            # The same filter keeps its state, which the history holds only in part.
+            if not self._feedback_taps or chosen != (self.taps(), self._feedback_taps):
+                self.set_taps(*chosen)
+            self.set_gain(gain)
 
     def feedback_taps(self) -> list[float]:
         return list(self._feedback_taps)

@@ -145,8 +145,8 @@ class StreamBlock(PythonBlock):
             change = read_command(message, self.command_names)
             with self._settings:
                 self._change_taps(change)
-            if change.gain is not None:
-                self.set_gain(change.gain)
+                if change.gain is not None:
+                    self.set_gain(change.gain)
         except ValueError as error:
             self.logger.error(f"command refused: {error}")
 

@@ -205,5 +205,12 @@ class nbfm_receiver(ReceiverBlock[_NarrowbandChain]):
         """The channel filter's width at present, in Hz."""
         return self.block.chain.channel.width
 
+    def configure(self, offset: float, squelch_db: float | None) -> None:
+        """Changes both on one sample, or neither."""
+        check_squelch(squelch_db)
+        with self.block.between_calls:
+            self.set_offset(offset)
+            self.set_squelch_db(squelch_db)
+
     def set_squelch_db(self, squelch_db: float | None) -> None:
         self._settings.squelch_db = check_squelch(squelch_db)

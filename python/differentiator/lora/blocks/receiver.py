@@ -79,6 +79,12 @@ class lora_receiver(FrameBlock):
         )
         self.connect(self, tuner, self.sink)
 
+    def configure(self, offset: float, misalignment: int) -> None:
+        """Changes both, or neither."""
+        whole_number("misalignment", misalignment, -4095, 4095)
+        self.set_offset(offset)
+        self.set_misalignment(misalignment)
+
     def set_offset(self, offset: float) -> None:
         self._tuner.set_offset(offset)
 

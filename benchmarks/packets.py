@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """`fm --mode data` beside the stock discriminator, as Dire Wolf and multimon-ng judge them."""
 
+import io
 import re
 import subprocess
 import tempfile
 from collections.abc import Callable, Iterator
+from contextlib import redirect_stderr
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
@@ -12,6 +14,7 @@ from pathlib import Path
 import numpy as np
 import soundfile
 from gnuradio import analog, filter
+from gnuradio.differentiator import cli
 from gnuradio.differentiator.common.arrays import Floats, Samples, phasors
 from scipy import signal
 
@@ -96,11 +99,13 @@ def on_the_air(mode: Mode, ratio_db: float, mistuning: float = 0, count: int = P
 
 
 def ours(mode: Mode, samples: Samples, *options: str) -> int:
-    with tempfile.NamedTemporaryFile(suffix=".wav") as wav:
-        words = f"gr_differentiator fm - --format cf32 --samp-rate {RATE} --mode data".split()
-        words += ["--audio-rate", str(mode.audio_rate), "-o", wav.name, *options]
-        subprocess.run(words, input=samples.tobytes(), capture_output=True, check=True)
-        return mode.count(Path(wav.name))
+    with tempfile.TemporaryDirectory() as folder, redirect_stderr(io.StringIO()) as said:
+        recording, wav = Path(folder, "packets.cf32"), Path(folder, "data.wav")
+        samples.astype(np.complex64).tofile(recording)
+        words = ["fm", str(recording), "--samp-rate", str(RATE), "--mode", "data", "-o", str(wav)]
+        if cli.main([*words, "--audio-rate", str(mode.audio_rate), *options]):
+            raise RuntimeError(said.getvalue())
+        return mode.count(wav)
 
 
 def stock(mode: Mode, samples: Samples) -> int:

@@ -2,9 +2,9 @@
 """The manual's code runs, its links lead somewhere, and its table is today's."""
 
 import re
+import shlex
 import shutil
 import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +16,7 @@ from scipy.signal import resample_poly
 
 from benchmarks import packets
 from support.command import command
+from support.forks import printed_by
 from support.lora import PAYLOAD, frame
 from support.signals import fm_of_tones, sinad_db, stereo_tones, tone_fit
 
@@ -102,7 +103,8 @@ def check_audio(line, folder):
 def test_python_samples(tmp_path, text):
     if "Recording(" in text:
         record(text, tmp_path)
-    run([sys.executable, "-c", text], tmp_path)
+    (tmp_path / "sample.py").write_text(text)
+    printed_by(tmp_path / "sample.py", cwd=tmp_path)
 
 
 @pytest.mark.parametrize("line", COMMANDS)
@@ -114,7 +116,10 @@ def test_commands(tmp_path, line):
     (tmp_path / "stdin.conf").write_text(
         "ADEVICE stdin null\nAGWPORT 0\nKISSPORT 0\n"
     )  # no servers
-    printed = run(["bash", "-c", f"{STAND_INS}; {line}"], tmp_path)
+    if re.search("[|<>]", line):
+        printed = run(["bash", "-c", f"{STAND_INS}; {line}"], tmp_path)
+    else:
+        printed = command(*shlex.split(line, comments=True)[1:], cwd=tmp_path).stdout.decode()
     if packet_mode(line):
         assert printed.count("The quick brown fox") == 3
     elif kind == "fm":

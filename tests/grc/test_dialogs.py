@@ -5,25 +5,37 @@ import json
 import os
 import subprocess
 import sys
+from importlib.util import find_spec
+from itertools import combinations
 from pathlib import Path
 
 import pytest
 
 from support.companion import Canvas, complaints, our_blocks, platform
 
-TYPIST = Path(__file__).parents[1] / "support/typist.py"
+# GRC-Qt came with GNU Radio 3.10.10.
+EDITORS = ["gtk", "qt"] if find_spec("gnuradio.grc.gui_qt") and find_spec("qtpy") else ["gtk"]
 
-pytestmark = pytest.mark.xdist_group("dialogs")
 
-
-@pytest.fixture(scope="module")
-def sessions(tmp_path_factory):
+@pytest.fixture(
+    scope="module",
+    params=[pytest.param(each, marks=pytest.mark.xdist_group(each)) for each in EDITORS],
+)
+def results(tmp_path_factory, request):
     folder = tmp_path_factory.mktemp("typed")
-    home = {"HOME": str(folder), "NO_AT_BRIDGE": "1"}
-    command = ["xvfb-run", "-a", "-s", "-screen 0 1280x1024x24", sys.executable, TYPIST, folder]
-    subprocess.run(command, check=True, env=os.environ | home)
-    results = json.loads((folder / "typed.json").read_text())
-    return {folder / f"{name}.grc": result for name, result in results.items()}
+    home = {"HOME": str(folder), "NO_AT_BRIDGE": "1", "QT_QPA_PLATFORM": "xcb"}
+    screen = ["xvfb-run", "-a", "-s", "-screen 0 1280x1024x24"]
+    typist = [sys.executable, "-m", f"support.typist_{request.param}", folder]
+    subprocess.run(
+        screen + typist, check=True, env=os.environ | home, cwd=Path(__file__).parents[1]
+    )
+    return folder, json.loads((folder / "results.json").read_text())
+
+
+@pytest.fixture
+def sessions(results):
+    folder, found = results
+    return {folder / f"{name}.grc": result for name, result in found["typed"].items()}
 
 
 def of_block(sessions, key):
@@ -39,7 +51,11 @@ def test_every_field_keeps_every_key(sessions, key):
         assert {field: block.params[field].value for field in session["typed"]} == session["typed"]
         reached |= session["typed"].keys()
     entries = {field for field, each in block.params.items() if each.dtype != "enum"}
-    assert entries - reached <= {"id", "check", "comment", "value", "samp_rate"}
+    grcs_own = {"id", "alias", "affinity", "minoutbuf", "maxoutbuf", "comment"}
+    assert entries - reached <= {"check", "value", "samp_rate", *grcs_own}
+    assert all(
+        block.params[field].category == "General" for field in block.params.keys() - grcs_own
+    )
     assert "samp_rate" in reached or block.params.get("samp_rate", block.params["id"]).hide == "all"
 
 
@@ -56,6 +72,22 @@ def test_what_was_typed_opens_again_and_generates(sessions, tmp_path, key, samp_
         canvas.terminate(block)
         canvas.generate(tmp_path)
         compile((tmp_path / "generated.py").read_text(), path.name, "exec")
+
+
+def test_no_blocks_overlap_in_an_example(results):
+    def overlap(one, other):
+        return all(
+            one[k] < other[k] + other[k + 2] and other[k] < one[k] + one[k + 2] for k in (0, 1)
+        )
+
+    drawn = results[1]["drawn"]
+    assert len(drawn) > 10 and all(box[3] > 20 for each in drawn.values() for box in each.values())
+    assert [
+        (example, *names)
+        for example, boxes in drawn.items()
+        for names in combinations(boxes, 2)
+        if overlap(*map(boxes.get, names))
+    ] == []
 
 
 @pytest.mark.parametrize("key", our_blocks())

@@ -17,6 +17,7 @@ from PyQt5 import QtCore
 
 from support.companion import Canvas, grcc, load
 from support.flow import tags_of, wait_until
+from support.forks import printed_by
 from support.signals import noise, sinad_db, tone_fit
 
 
@@ -56,8 +57,11 @@ def test_each_example_lies_on_the_canvas_and_sizes_its_window(path):
             block.active_sources if block.states.get("rotation") else block.active_sinks
         )
         assert top >= 0 and left >= (48 if has_port_on_the_left else 0), block.name
+        if block.key == "qtgui_vector_sink_f":  # its legend always has Min Hold and Max Hold
+            assert block.params["legend"].value == "False"
     if graph.get_option("generate_options") == "qt_gui":
-        assert any("resize" in each.params["code"].value for each in graph.get_snippets())
+        snippets = [each for each in graph.blocks if each.key == "snippet"]
+        assert any("resize" in each.params["code"].value for each in snippets)
 
 
 def test_fm_sinad_is_best_at_the_exact_delay(example):
@@ -105,7 +109,7 @@ def test_the_lora_loopback_needs_its_delay_compensated(example, misalignment, ex
 
 def test_lora_from_a_recording(tmp_path):
     program = grcc(EXAMPLES / "lora_recording.grc", tmp_path)
-    printed = subprocess.check_output([sys.executable, program], text=True)
+    printed = printed_by(program)[0]
     assert b"Hello, LoRa".hex(" ") in printed and "(crc_ok . #t)" in printed
 
 
@@ -164,7 +168,7 @@ def test_two_processes_give_the_samples_and_tags_of_one(example, tmp_path):
 
 
 def test_the_demo(tmp_path):
-    printed = subprocess.check_output([sys.executable, EXAMPLES / "demo.py", tmp_path], text=True)
+    printed = printed_by(EXAMPLES / "demo.py", tmp_path)[0]
     stock, ours = map(float, re.findall(r"([\d.]+) dB of separation", printed))
     assert stock < 40 and ours > 60
     assert re.findall(r"(\w+) +'Hello, LoRa' .* good", printed) == ["derivative", "dechirp"]
@@ -173,7 +177,7 @@ def test_the_demo(tmp_path):
 
 
 def fsk_bits(program, *options):
-    return subprocess.check_output([sys.executable, program, *map(str, options)], text=True)
+    return printed_by(program, *options)[0]
 
 
 def test_fsk_from_its_own_recording_and_from_a_real_one(tmp_path, recordings):

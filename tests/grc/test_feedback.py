@@ -2,8 +2,6 @@
 """GRC shows what a design achieves, and a running flowgraph survives a bad value."""
 
 import gzip
-import subprocess
-import sys
 import tarfile
 from unittest import mock
 
@@ -15,6 +13,7 @@ from gnuradio.differentiator import design
 from gnuradio.grc.core.params import Param
 
 from support.companion import Canvas, complaints, our_blocks, platform, through
+from support.forks import printed_by
 from support.recordings import CODES, save, sigmf_members, tar_bytes
 from support.response import peak_error
 
@@ -77,12 +76,9 @@ def test_grcs_search_finds_us(word):
 def logged_by(folder, canvas, statements):
     """GNU Radio's log goes to the process's own output."""
     canvas.generate(folder)
-    program = f"from generated import generated\ntop = generated()\n{statements}"
-    run = subprocess.run(
-        [sys.executable, "-c", program], cwd=folder, capture_output=True, text=True
-    )
-    assert run.returncode == 0, run.stderr
-    return run.stdout + run.stderr
+    program = folder / "program.py"
+    program.write_text(f"from generated import generated\ntop = generated()\n{statements}")
+    return "".join(printed_by(program, cwd=folder))
 
 
 def test_every_block_logs_a_refused_live_value_and_keeps_running(tmp_path):

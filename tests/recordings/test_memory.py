@@ -52,7 +52,7 @@ def test_peak_memory_is_the_same_for_a_file_ten_times_as_long(tmp_path):
             paths[name, times] = path = tmp_path / f"{times}{name}" / name
             path.parent.mkdir()
             is_slow = "lzma" in name or "bz" in name
-            codes = np.zeros(1, np.int8) if is_slow else CODES
+            codes = np.zeros_like(CODES) if is_slow else CODES
             FORMS[name](path, np.resize(codes, 2 * length * times).astype(np.int32))
     results = outcomes_and_peaks_mib(list(paths.values()))
     for name, length in lengths.items():

@@ -2,12 +2,19 @@
 """Runs the installed command line."""
 
 import resource
+import shutil
 import subprocess
+
+from .forks import run_program
 
 
 def command(*arguments, status=0, **options):
-    words = ["gr_differentiator", *map(str, arguments)]
-    run = subprocess.run(words, capture_output=True, **options)
+    """It is launched afresh only for options that a fork cannot give."""
+    program = shutil.which("gr_differentiator")
+    if options.keys() <= {"input", "cwd"}:
+        run = run_program(program, *arguments, **options)
+    else:
+        run = subprocess.run([program, *map(str, arguments)], capture_output=True, **options)
     assert run.returncode == status, run.stderr.decode()
     return run
 

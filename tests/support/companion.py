@@ -2,18 +2,21 @@
 """GRC without its window: the same library, checks and generator."""
 
 import importlib.util
-import subprocess
+import inspect
 from functools import cache
 from itertools import pairwise
 
 from gnuradio import gr
+from gnuradio.grc.core.Config import Config
 from gnuradio.grc.core.platform import Platform
 
 
 @cache
 def platform():
     parts = (gr.major_version(), gr.api_version(), gr.minor_version())
-    library = Platform(version=gr.version(), version_parts=parts, prefs=gr.prefs())
+    needs_prefix = "install_prefix" in inspect.signature(Config).parameters
+    prefix = {"install_prefix": gr.prefix()} if needs_prefix else {}
+    library = Platform(version=gr.version(), version_parts=parts, prefs=gr.prefs(), **prefix)
     library.build_library()
     return library
 
@@ -47,19 +50,19 @@ class Canvas:
 
     def terminate(self, block):
         """Connects every port that needs it."""
-        for index, port in enumerate([*block.active_sinks, *block.active_sources]):
+        for index, ours in enumerate([*block.active_sinks, *block.active_sources]):
             name = f"end_{block.name}_{index}"
-            if port.domain == "stream":
-                end = "blocks_null_source" if port.is_sink else "blocks_null_sink"
-                other = self.drop(end, name, type=port.dtype, vlen=port.vlen)
-            elif port.optional:
+            if ours.domain == "stream":
+                end = "blocks_null_source" if ours.is_sink else "blocks_null_sink"
+                other = self.drop(end, name, type=ours.dtype, vlen=ours.vlen)
+            elif ours.optional:
                 continue
             else:
                 other = self.drop(
-                    "blocks_message_strobe" if port.is_sink else "blocks_message_debug", name
+                    "blocks_message_strobe" if ours.is_sink else "blocks_message_debug", name
                 )
             self.graph.connect(
-                *((other.sources[0], port) if port.is_sink else (port, other.sinks[0]))
+                *((other.sources[0], ours) if ours.is_sink else (ours, other.sinks[0]))
             )
 
     def drop(self, key, name, /, **values):
@@ -86,6 +89,12 @@ class Canvas:
         return load(folder / "generated.py")()
 
 
+def port_of(block, key):
+    """By its id: GNU Radio's releases list Message Debug's ports in different orders."""
+    (found,) = (each for each in block.ports() if each.key == key)
+    return found
+
+
 def through(canvas, block, samples):
     kind = block.sinks[0].dtype
     source = canvas.drop(
@@ -110,5 +119,6 @@ def load(path):
 
 
 def grcc(flowgraph, folder):
-    subprocess.run(["grcc", "-o", folder, flowgraph], check=True, capture_output=True)
+    """Makes the call that grcc makes. tests/test_install.py runs the program itself."""
+    assert platform().load_and_generate_flow_graph(str(flowgraph), str(folder))[1]
     return folder / f"{flowgraph.stem}.py"

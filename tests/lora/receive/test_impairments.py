@@ -192,7 +192,9 @@ def test_a_slip_of_one_bin_with_no_crc(sf, ldro, start):
     def trial(payload, rng):
         symbols = lora.encode(payload, lora.Settings(sf, crc=False, ldro=ldro))
         symbols[start:] = (symbols[start:] + rng.choice([-1, 1])) % 2**sf
-        return decode(on_air(waveform(symbols, sf, 2, delay=99), 15 - 3 * sf, rng), sf=sf)
+        frames = decode(on_air(waveform(symbols, sf, 2, delay=99), 15 - 3 * sf, rng), sf=sf)
+        assert len(frames) == 1  # a slip may spoil a payload, but it must not lose the frame
+        return frames
 
     check(trial, 30, least=0.9 if ldro else 0)
 

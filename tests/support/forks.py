@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Runs Python programs in processes of their own, without the second that their imports take."""
 
+import ctypes
 import multiprocessing
 import os
 import runpy
@@ -49,7 +50,10 @@ def _be_program(words, given, folder, environment, out, err):
     threading.Thread(target=_feed, args=(writing, given), daemon=True).start()
     sys.stdin, sys.argv = os.fdopen(0), words
     sys.path.insert(0, str(Path(words[0]).parent))
-    runpy.run_path(words[0], run_name="__main__")
+    try:
+        runpy.run_path(words[0], run_name="__main__")
+    finally:
+        ctypes.CDLL(None).fflush(None)  # a fork ends without flushing what C++ has printed
 
 
 def _feed(pipe, given):

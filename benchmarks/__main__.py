@@ -16,6 +16,7 @@ NAMES = [
     "packets",
     "lora",
     "town",
+    "trust",
     "scan",
     "soak",
 ]

@@ -246,6 +246,10 @@ def add_callback(block: Any, name: str) -> None:
     arguments = f"'${{id}}', lambda: {change}, '{name}'"
     if fixed:
         values = ", ".join(f"'{field}': {code}" for field, code in fixed.items())
+        labels = [
+            each["label"].partition(" (")[0] for each in block["parameters"] if each["id"] in fixed
+        ]
+        block["documentation"] += f"\nFixed while it runs: {', '.join(labels)}.\n"
         python["make"] += f"\nself._fixed_${{id}} = {{{values}}}"
         arguments += f", self._fixed_${{id}}, lambda: {{{values}}}"
     python["callbacks"] = [outcome % f"differentiator.grc.attempt({arguments})"]

@@ -7,6 +7,7 @@ import re
 import numpy as np
 import pytest
 import soundfile
+from gnuradio import differentiator
 from gnuradio.differentiator import design, fm_demod_cf, lora
 from gnuradio.differentiator.lora.frame.chirps import Waveform
 from gnuradio.differentiator.recordings import Recording, RecordingWarning
@@ -14,7 +15,7 @@ from scipy import signal
 
 from support.command import command
 from support.flow import run
-from support.lora import channel, frame, receive
+from support.lora import channel, frame, from_parts, receive
 from support.recordings import read
 
 VOICE = "nbfm_voice_144.47M_280k.cu8"
@@ -117,6 +118,18 @@ def test_the_lora_command_decodes_a_real_radio(recordings, detector):
     payload = "".join(re.findall(r"^[0-9a-f]{64}$", (recordings / "README.md").read_text(), re.M))
     assert len(payload) == 256
     assert [frame[key] for key in ("payload", "crc_ok", "cr", "ldro")] == [payload, True, 5, True]
+
+
+@pytest.mark.parametrize("method", ["dechirp", "phase", "iq"])
+def test_the_lora_receiver_in_parts_decodes_a_real_radio(recordings, method):
+    parts = [differentiator.lora_dechirp_detector(11)]
+    if method != "dechirp":
+        discriminator = differentiator.fm_demod_cf(design.least_squares(15, 0.3), method=method)
+        parts = [discriminator, differentiator.lora_sawtooth_detector(11)]
+    source = differentiator.recording_source(recordings / LORA)
+    (frame,) = from_parts(source, 2.4e6, parts, sf=11, bandwidth=500e3, sync_word=0x13)
+    payload = "".join(re.findall(r"^[0-9a-f]{64}$", (recordings / "README.md").read_text(), re.M))
+    assert (frame.payload.hex(), frame.crc_ok, frame.doubtful) == (payload, True, False)
 
 
 def test_a_scan_needs_only_the_real_captures_name(recordings):

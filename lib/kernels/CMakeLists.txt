@@ -1,12 +1,13 @@
 add_library(kernels STATIC
-    fft/channeliser.cc fft/fft.cc fft/fft_rows.cc fft/power_spectra.cc fft/power_transform.cc
+    fft/channeliser.cc fft/fft.cc fft/fft_rows.cc fft/long_fft.cc fft/power_spectra.cc
+    fft/power_transform.cc fft/stages.cc
     fir/decimator.cc fir/dot_products.cc fir/double_filter.cc fir/fast_convolution.cc
     fir/folded.cc fir/segmented.cc fir/shift_add.cc fir/steps.cc
     fm/channel_filter.cc fm/cma_equaliser.cc fm/discriminator.cc fm/envelope.cc
     fm/guard_meter.cc fm/phase_tracker.cc fm/tracking_filter.cc fm/width_selector.cc
     iir/recursive.cc
-    lora/chirp_canceller.cc lora/chirp_fit.cc lora/chirp_scan.cc lora/oscillator.cc
-    lora/preamble_filter.cc lora/symbols.cc
+    lora/chirp_canceller.cc lora/chirp_fit.cc lora/chirp_scan.cc lora/evidence.cc
+    lora/oscillator.cc lora/preamble_filter.cc lora/sawtooth.cc lora/symbol_tracker.cc
     tuning/interpolator.cc tuning/mixer.cc)
 set_target_properties(kernels PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_include_directories(kernels PUBLIC ..)

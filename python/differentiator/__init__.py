@@ -27,7 +27,15 @@ from ._native import (
 from .blocks.packets import pdu
 from .blocks.vectors import vector_cc, vector_ff
 from .fm import nbfm_receiver, wbfm_receiver
-from .lora import lora_receiver, lora_scanner, lora_transmitter
+from .lora import (
+    lora_dechirp_detector,
+    lora_decoder,
+    lora_frame_sync,
+    lora_receiver,
+    lora_sawtooth_detector,
+    lora_scanner,
+    lora_transmitter,
+)
 from .recordings import recording_rate, recording_source
 
 __version__: str = _native.version
@@ -49,7 +57,11 @@ __all__ = [
     "wbfm_receiver",
     "grc",
     "lora",
+    "lora_dechirp_detector",
+    "lora_decoder",
+    "lora_frame_sync",
     "lora_receiver",
+    "lora_sawtooth_detector",
     "lora_scanner",
     "lora_transmitter",
     "recordings",

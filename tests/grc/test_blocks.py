@@ -26,6 +26,10 @@ HIERARCHIES = [
     "lora_scanner",
     "lora_transmitter",
     "lora_receiver",
+    "lora_frame_sync",
+    "lora_dechirp_detector",
+    "lora_sawtooth_detector",
+    "lora_decoder",
 ]
 
 
@@ -135,12 +139,13 @@ def test_each_block_generates_and_runs_with_each_option(tmp_path, key, values):
     top = canvas.build(tmp_path)
     top.start()
     outputs = [getattr(top, f"sink{index}") for index in range(len(streams))]
-    wait_until(lambda: all(len(sink.data()) >= 1000 for sink in outputs))
     if key == "differentiator_pdu":
         wait_until(top.got.num_messages)
-    elif not streams:
-        decimation = 1 if key.endswith("scanner") else 2
-        wait_until(lambda: top.ours.sink.nitems_read(0) == 50_000 // decimation)
+    elif "lora" in key and not key.endswith("transmitter"):  # they give nothing for noise
+        top.wait()
+        assert top.few.nitems_written(0) == 50_000 and not any(each.data() for each in outputs)
+    else:
+        wait_until(lambda: all(len(sink.data()) >= 1000 for sink in outputs))
     top.stop()
     top.wait()
     assert all(np.isfinite(sink.data()).all() for sink in outputs)

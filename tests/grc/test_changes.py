@@ -7,7 +7,7 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, gr
-from gnuradio.differentiator import design, grc
+from gnuradio.differentiator import design, grc, lora
 
 from support.companion import Canvas, our_blocks, platform, through
 from support.flow import Live, wait_until
@@ -45,6 +45,10 @@ SETTINGS = {
     "wbfm_receiver": {"offset": "1e3 * knob", "deemphasis": "50e-6 * knob"},
     "nbfm_receiver": {"offset": "1e4 * knob - 1e4", "squelch_db": "6 * knob"},
     "lora_receiver": {"offset": "1e4 * knob - 1e4", "misalignment": "1000 * knob - 1000"},
+    "lora_frame_sync": {"offset": "1e3 * knob - 1e3", "sf": "6 + knob"},
+    "lora_dechirp_detector": {"sf": "6 + knob"},
+    "lora_sawtooth_detector": {"sf": "6 + knob"},
+    "lora_decoder": {"bandwidth": "125e3 * knob", "sf": "6 + knob"},
     "lora_scanner": {"samp_rate": "samp_rate * knob"},
     "lora_transmitter": {"sf": "6 + knob"},
     "recording_source": {"path": RECORDING, "frequency": "868e6 + knob"},
@@ -62,6 +66,10 @@ def cases():
 
 
 def signal_for(name, port):
+    if name == "lora_decoder":
+        return lora.encode(b"Hello", lora.Settings()) + 1j
+    if name == "lora_sawtooth_detector":
+        return np.diff(np.unwrap(np.angle(frame())))
     if name.startswith("lora"):
         return np.pad(frame(), 3000)
     if port.dtype == "complex":
@@ -76,8 +84,9 @@ def output_of(name, block, made):
     for port in block.active_sinks:
         if port.domain == "stream":
             make = getattr(blocks, f"vector_source_{port.dtype[0]}")
-            top.connect(make(signal_for(name, port).tolist(), False, port.vlen), ours)
-        else:
+            tags = [gr.python_to_tag([0, pmt.intern("lora_frame"), pmt.PMT_T, pmt.PMT_F])]
+            top.connect(make(signal_for(name, port).tolist(), False, port.vlen, tags), ours)
+        elif port.key != "command":
             packet = pmt.cons(pmt.PMT_NIL, pmt.init_u8vector(9, [0, 1, 4, 9, 16, 25, 36, 49, 64]))
             ours.to_basic_block()._post(pmt.intern(port.key), packet)
     for port in block.active_sources:
@@ -119,7 +128,7 @@ def test_the_callback_sees_every_field_that_makes_the_block(key):
     made_with = block.templates["make"] + block.templates["var_make"]
     entries = {each["id"] for each in block.parameters_data if each["dtype"] != "enum"}
     used, seen = (set(re.findall(r"\$\{(\w+)", each)) & entries for each in (made_with, callback))
-    assert used <= seen and len(used) > 1
+    assert used <= seen and used
 
 
 def ramp_through(canvas, key, **values):

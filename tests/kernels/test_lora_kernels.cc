@@ -7,8 +7,10 @@
 #include "kernels/fft/power_spectra.h"
 #include "kernels/lora/chirp_fit.h"
 #include "kernels/lora/chirp_scan.h"
+#include "kernels/lora/evidence.h"
 #include "kernels/lora/preamble_filter.h"
-#include "kernels/lora/symbols.h"
+#include "kernels/lora/sawtooth.h"
+#include "kernels/lora/symbol_tracker.h"
 
 #include <gnuradio/gr_complex.h>
 
@@ -37,6 +39,59 @@ TEST_CASE("fft_rows finds a tone in each row")
     CHECK(worst_error(out, [](size_t k) { return k == 3 || k == 64 + 9 ? 64.0 : 0.0; }) < 1e-4);
 }
 
+TEST_CASE("long transforms give the DFT, forwards and backwards")
+{
+    on_every_target([] {
+        for (const size_t size : {4096, 5120, 6144, 8192, 16384, 40960}) {
+            const auto in = noise<gr_complex>(size + 1);
+            std::vector<gr_complex> out(size + 1);
+            for (const double sign : {-1, 1}) {
+                fft_rows(&in[1], &out[1], 1, size, sign > 0);
+                for (size_t bin = 0; bin < size; bin += size / 13 + 2) {
+                    exact value = 0;
+                    for (size_t n = 0; n < size; ++n)
+                        value +=
+                            exact(in[n + 1]) * std::polar(1.0, sign * 2 * M_PI * bin * n / size);
+                    REQUIRE(std::abs(exact(out[bin + 1]) - value) < 1e-3);
+                }
+            }
+        }
+    });
+}
+
+TEST_CASE("a peak's rival is no sidelobe or echo of it")
+{
+    std::vector<float> magnitudes(64, 0.5f);
+    magnitudes[1] = 100, magnitudes[62] = 90, magnitudes[6] = 13, magnitudes[30] = 4;
+    const peak found = measure_peak(magnitudes.data(), 64);
+    CHECK(found.bin == 1);
+    CHECK(found.rival == 4);
+    CHECK(found.noise == doctest::Approx((90 * 90 + 13 * 13 + 4 * 4 + 60 * 0.25) / 63));
+}
+
+TEST_CASE("the tracker follows symbols as far as the samples go")
+{
+    const int values[] = {0, 255, 17, 128, 3, 90, 201, 64};
+    std::vector<gr_complex> chirp(chips), stream(8 * row), spectra(8 * chips);
+    for (size_t n = 0; n < chips; ++n)
+        chirp[n] = up_chirp(n);
+    for (size_t n = 0; n < stream.size(); ++n)
+        stream[n] = up_chirp(values[n / row] + n % row / 2.0);
+    symbol_tracker tracker({chirp.data(), chips, 0}, 1000);
+    std::vector<float> magnitudes(spectra.size());
+    symbol_tracker::place places[8];
+    const auto follow = [&](std::int64_t end) {
+        return tracker.follow({stream.data(), 1000, end}, 0, 8, false, spectra.data(),
+                              magnitudes.data(), places);
+    };
+    CHECK(follow(999 + 8 * row) == 7);
+    CHECK(follow(1000 + 8 * row) == 8);
+    for (size_t k = 0; k < 8; ++k) {
+        CHECK(highest_bin(&magnitudes[k * chips], chips) == values[k]);
+        CHECK(places[k].start == 1000 + k * row);
+    }
+}
+
 TEST_CASE("power_spectra weights and pads each row")
 {
     const auto in = noise<gr_complex>(3 * 21), weights = noise<gr_complex>(21);
@@ -61,8 +116,9 @@ TEST_CASE("the preamble filter traces a column back to its first peak")
         stream[start + n] += chirp[n % row];
     stream.back() = NAN;
     preamble_filter filter(chirp.data(), row, 0);
-    CHECK(filter.used_of(stream.size()) == 20 * row);
-    const auto columns = filter.run(stream.data(), stream.size());
+    const auto [used, columns] = filter.run(stream.data(), stream.size());
+    CHECK(used == 16 * row); // it stops once the column has ended
+    CHECK(filter.run(&stream[used], stream.size() - used).used == 4 * row);
     REQUIRE(columns.size() >= 4);
     for (size_t k = 0; k < 4; ++k) {
         CHECK(columns[k].first == start);
@@ -81,7 +137,7 @@ TEST_CASE("a symbol is put on time and on frequency")
     for (size_t n = 0; n < row; ++n)
         in[n] = (inside(n) + std::polar(1.0, 2 * M_PI * 200 * n / row)) *
                 std::polar(1.0, 2 * M_PI * carrier * n / row);
-    straighten_symbols(in.data(), &carrier, &fraction, spectrum.data(), out.data(), 1, chips);
+    straighten_symbol(in.data(), carrier, fraction, spectrum.data(), out.data(), chips);
     CHECK(worst_error(out, [&](size_t n) { return inside(2 * n + fraction); }) < 1e-5);
 }
 
@@ -123,9 +179,7 @@ TEST_CASE("the chirp fit tells lateness from carrier offset")
         rows[chips + n] = std::polar(1.0, 2 * M_PI * (high * n / chips - turns(n - late)));
     }
     chirp_fit fit(chirp.data(), chips, 0);
-    const double times[] = {-1, 0};
-    const int64_t symbols[] = {0, -1};
-    fit.learn(rows.data(), times, symbols, 2);
+    fit.learn({fit.measure(&rows[0], -1, 0), fit.measure(&rows[chips], 0, -1)});
     CHECK(std::abs(fit.state()[0] - late) < 0.005);
     CHECK(std::abs(fit.state()[2] - high) < 0.005);
 }

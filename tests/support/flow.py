@@ -86,6 +86,17 @@ class Feed(gr.sync_block):
         return len(samples)
 
 
+class Commander(gr.basic_block):
+    """Sends a message from its port "out" when the test says so."""
+
+    def __init__(self):
+        super().__init__("commander", None, None)
+        self.message_port_register_out(pmt.intern("out"))
+
+    def send(self, message):
+        self.message_port_pub(pmt.intern("out"), message)
+
+
 class Live:
     """A running flowgraph, stepped by the test."""
 

@@ -5,6 +5,8 @@ import numpy as np
 from gnuradio import blocks, differentiator, gr
 from gnuradio.differentiator import lora
 
+from .flow import source
+
 PAYLOAD = b"sixteen bytes..."
 GOOD = [(PAYLOAD, True)]
 
@@ -70,6 +72,17 @@ def receive(samples, samp_rate, *arguments, **options):
     top.start()
     gr.top_block_wait_unlocked(top._impl)
     assert receiver.sink.failure is None
+    return frames
+
+
+def from_parts(samples, samp_rate, between, **link):
+    """The frames from a frame sync, the blocks between, and a decoder with its defaults."""
+    frames, top = [], gr.top_block()
+    first = samples if hasattr(samples, "to_basic_block") else source(samples.astype(np.complex64))
+    sync = differentiator.lora_frame_sync(samp_rate, **link)
+    top.connect(first, sync, *between, differentiator.lora_decoder(on_frame=frames.append))
+    top.start()
+    gr.top_block_wait_unlocked(top._impl)
     return frames
 
 

@@ -49,6 +49,7 @@ TEXTS = {
     "invert_iq": "True",
     "length": "21",
     "length_tag": "packet_len",
+    "margin": "2 ** 9",
     "max_delay": "200",
     "max_error": "0.005",
     "maxoutbuf": "65536",

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/fft/fft_rows.h"
 
+#include "kernels/fft/long_fft.h"
 #include "kernels/fft/planner.h"
 
 #include <map>
@@ -33,6 +34,11 @@ fftwf_plan plan_for(int size, int sign, fftwf_complex* in, fftwf_complex* out)
 void fft_rows(const std::complex<float>* in, std::complex<float>* out, size_t rows, size_t size,
               bool inverse)
 {
+    if (is_long_fft_size(size)) {
+        for (size_t row = 0; row < rows; ++row)
+            long_fft(in + row * size, out + row * size, size, inverse);
+        return;
+    }
     // An out-of-place complex transform leaves its input alone.
     auto* from = reinterpret_cast<fftwf_complex*>(const_cast<std::complex<float>*>(in));
     auto* to = reinterpret_cast<fftwf_complex*>(out);

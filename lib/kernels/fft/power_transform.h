@@ -5,7 +5,6 @@
 
 #include <complex>
 #include <cstddef>
-#include <memory>
 #include <vector>
 
 namespace gr::differentiator::kernel {
@@ -50,7 +49,7 @@ public:
     float power_at(const sample* samples, bool conjugate, size_t bin) const;
 
 private:
-    std::shared_ptr<const plan> d_plan;
+    const plan* d_plan;
     volk::vector<float> d_window; // in rows of eight real parts, and then eight imaginary parts
 };
 

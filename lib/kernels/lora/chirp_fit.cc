@@ -63,7 +63,9 @@ size_t chirp_fit::trusted_run(double time) const
         return sum;
     };
     const double step_variance = wander(), most = tolerance * tolerance;
-    const auto curving = [&](size_t run) { return step_variance * std::pow(run + 1, 3); };
+    const auto curving = [&](size_t run) {
+        return step_variance * (run + 1) * (run + 1) * (run + 1);
+    };
     size_t run = 1;
     while (run < usual_run && variance(time + run + 1) / 4 + curving(run) < most)
         ++run;
@@ -90,8 +92,10 @@ void chirp_fit::let_drift_wander(double until)
     d_heard = std::max(d_heard, until);
 }
 
-chirp_fit::measurement chirp_fit::measure(const sample* row, size_t symbol, float slope) const
+chirp_fit::measurement chirp_fit::measure(const sample* row, double time, std::int64_t value) const
 {
+    const float slope = value < 0 ? -1 : 1;
+    const size_t symbol = value < 0 ? 0 : value % chips();
     const float *x = reinterpret_cast<const float*>(row), *ramp = d_ramp.data();
     const float *c = &d_real[symbol], *s = &d_imag[symbol], *sawtooth = &d_sawtooth[symbol];
     const size_t count = chips();
@@ -109,31 +113,31 @@ chirp_fit::measurement chirp_fit::measure(const sample* row, size_t symbol, floa
     const auto share_of_phase = [&](double shape_re, double shape_im) {
         return (shape_im * re - shape_re * im) / (two_pi * mean_square * count);
     };
-    return {std::norm(sum) / count, energy, -share_of_phase(saw_re, saw_im),
-            slope * share_of_phase(ramp_re, ramp_im)};
+    const double step = 1.0 * symbol / count; // at 0, as in the preamble, the two look the same
+    return {time,
+            std::norm(sum) / count,
+            energy,
+            -share_of_phase(saw_re, saw_im),
+            slope * share_of_phase(ramp_re, ramp_im),
+            -slope * (1 - 6 * step * (1 - step))};
 }
 
-double chirp_fit::learn(const sample* rows, const double* times, const std::int64_t* symbols,
-                        size_t count)
+double chirp_fit::learn(const std::vector<measurement>& measured)
 {
+    const size_t count = measured.size();
     matrix information{};
     vector gradient{};
     double signal = 0, energy = 0;
-    for (size_t k = 0; k < count; ++k) {
-        const float slope = symbols[k] < 0 ? -1 : 1;
-        const size_t symbol = symbols[k] < 0 ? 0 : symbols[k] % chips();
-        const measurement found = measure(rows + k * chips(), symbol, slope);
+    for (const measurement& found : measured) {
         if (!std::isfinite(found.energy + found.signal + found.late + found.high))
             continue;
-        // How alike the two errors look in this symbol: fully, in the preamble.
-        const double step = 1.0 * symbol / chips(), likeness = -slope * (1 - 6 * step * (1 - step));
-        const double middle = times[k] + 0.5;
+        const double middle = found.time + 0.5;
         const vector terms{1, middle, 1, middle};
         for (size_t i = 0; i < 4; ++i) {
             gradient[i] += terms[i] * (i < 2 ? found.late : found.high);
             for (size_t j = 0; j < 4; ++j)
                 information[i][j] +=
-                    found.signal * terms[i] * terms[j] * (i / 2 == j / 2 ? 1 : likeness);
+                    found.signal * terms[i] * terms[j] * (i / 2 == j / 2 ? 1 : found.likeness);
         }
         signal += found.signal / count;
         energy += found.energy / count;
@@ -143,7 +147,7 @@ double chirp_fit::learn(const sample* rows, const double* times, const std::int6
 
     const double noise = std::max(energy - signal, 1e-6 * energy) / chips();
     const double trust = 2 * two_pi * two_pi * mean_square / std::max(noise, signal / most_trust);
-    let_drift_wander(times[count / 2]);
+    let_drift_wander(measured[count / 2].time);
     const double kept = std::exp(-(count / memory));
     for (size_t i = 0; i < 4; ++i)
         for (size_t j = 0; j < 4; ++j)

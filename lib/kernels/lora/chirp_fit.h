@@ -17,6 +17,8 @@ namespace gr::differentiator::kernel {
 // One that is off frequency has a phase error that is a ramp. Each known symbol measures both, so
 // the clock error comes from the signal alone, and never from the carrier offset.
 //
+// It is the information form of a Kalman filter (Anderson and Moore, "Optimal Filtering", 1979).
+//
 // Time is in symbols, timing in chips, and frequency in bins of bandwidth / chips.
 class chirp_fit
 {
@@ -36,10 +38,18 @@ public:
     // How many symbols from `time` on can be cut before the fit needs to hear from them.
     size_t trusted_run(double time) const;
 
-    // Corrects the fit from symbols that were cut by it, a row of chips() samples each, and
-    // returns their signal-to-noise ratio. A negative symbol stands for the down-chirp.
-    double learn(const sample* rows, const double* times, const std::int64_t* symbols,
-                 size_t count);
+    struct measurement {
+        double time;
+        double signal, energy; // the chirp's, and that of all the samples
+        double late, high;     // the two errors, each times the signal's energy
+        double likeness;       // how alike the two errors look in this symbol
+    };
+
+    // From chips() samples that were cut by the fit. A negative symbol stands for the down-chirp.
+    measurement measure(const sample* row, double time, std::int64_t symbol) const;
+
+    // Corrects the fit, and returns the symbols' signal-to-noise ratio.
+    double learn(const std::vector<measurement>& measured);
 
     // Keeps the estimate, so that the same symbols can refine it without counting twice.
     void forget() { d_information = d_prior; }
@@ -47,12 +57,6 @@ public:
 private:
     using matrix = std::array<vector, 4>;
 
-    // Signal and whole energy, and the two errors, each times the signal's energy.
-    struct measurement {
-        double signal, energy, late, high;
-    };
-
-    measurement measure(const sample* row, size_t symbol, float slope) const;
     double wander() const;
     void let_drift_wander(double until);
     static matrix inverse(matrix m);

@@ -3,6 +3,7 @@
 
 #include "kernels/denormals.h"
 #include "kernels/fft/fft_rows.h"
+#include "kernels/fft/long_fft.h"
 
 #include <volk/volk.h>
 
@@ -20,8 +21,8 @@ constexpr float cap = 9, threshold = 29;
 // Noise gets more chances with slants, so a slanted column has to be a little better.
 constexpr float slant_price = 3;
 
-// A transform is a row longer. Long ones of five rows are quicker in FFTW than those of four.
-constexpr int rows_per_transform = 4;
+// A column has ended after this many rows without it. Clock error can make it skip one.
+constexpr int rows_after_a_column = 2;
 
 float highest(const volk::vector<float>& values)
 {
@@ -37,7 +38,7 @@ float highest(const volk::vector<float>& values)
 preamble_filter::preamble_filter(const sample* chirp, size_t length, int slant)
     : d_row(length),
       d_slants(slant ? std::vector{0, -slant, slant} : std::vector{0}),
-      d_matched((rows_per_transform + 1) * length),
+      d_matched((rows_per_step + 1) * length),
       d_block(d_matched),
       d_spectrum(d_matched),
       d_power(rows_kept * length),
@@ -56,34 +57,38 @@ void preamble_filter::reset()
     for (floats* ring : {&d_power, &d_capped})
         std::fill(ring->begin(), ring->end(), 0);
     d_rows = 0;
+    d_last_column_row.reset();
 }
 
-size_t preamble_filter::used_of(size_t count) const
-{
-    const size_t hop = rows_per_transform * d_row;
-    return count < d_block.size() ? 0 : (count - d_row) / hop * hop;
-}
-
-std::vector<peak_column> preamble_filter::run(const sample* samples, size_t count)
+preamble_filter::result preamble_filter::run(const sample* samples, size_t count)
 {
     const flush_denormals scope;
     std::vector<peak_column> found;
     const size_t size = d_block.size();
-    for (size_t done = 0; done < used_of(count); done += rows_per_transform * d_row) {
-        std::copy_n(samples + done, size, d_block.data()); // FFTW is quicker on aligned samples
-        fft_rows(d_block.data(), d_spectrum.data(), 1, size, false);
+    size_t done = 0;
+    while (done + size <= count) {
+        const sample* block = samples + done;
+        if (!is_long_fft_size(size)) // FFTW is quicker on aligned samples
+            block = std::copy_n(block, size, d_block.data()) - size;
+        fft_rows(block, d_spectrum.data(), 1, size, false);
         volk_32fc_x2_multiply_32fc(d_spectrum.data(), d_spectrum.data(), d_matched.data(), size);
         fft_rows(d_spectrum.data(), d_block.data(), 1, size, true);
-        for (int row = 0; row < rows_per_transform; ++row) {
+        for (int row = 0; row < rows_per_step; ++row) {
             add_row(&d_block[row * d_row]);
             if (has_column()) {
                 const int column = strongest_column();
                 const std::int64_t last = (d_rows - 1) * d_row + column;
                 found.push_back({last - earlier_peaks(column) * d_row, last});
+                d_last_column_row = d_rows;
             }
         }
+        done += rows_per_step * d_row;
+        if (d_last_column_row && d_rows - *d_last_column_row >= rows_after_a_column) {
+            d_last_column_row.reset();
+            break;
+        }
     }
-    return found;
+    return {done, found};
 }
 
 void preamble_filter::add_row(const sample* filtered)

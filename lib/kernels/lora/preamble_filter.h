@@ -6,6 +6,7 @@
 #include <complex>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 namespace gr::differentiator::kernel {
@@ -31,11 +32,16 @@ public:
     // Starts a new stream.
     void reset();
 
-    // How many of `count` samples a run uses up. The rest must be given again.
-    size_t used_of(size_t count) const;
+    // A run takes whole steps of this many rows, and must see one row more.
+    static constexpr int rows_per_step = 4;
 
-    // One for each row where a column of peaks has lasted long enough.
-    std::vector<peak_column> run(const sample* samples, size_t count);
+    struct result {
+        size_t used;                      // the rest of the samples must be given again
+        std::vector<peak_column> columns; // one for each row where a column has lasted long enough
+    };
+
+    // It stops early once a column has ended, so that its frame can be taken out first.
+    result run(const sample* samples, size_t count);
 
 private:
     using floats = volk::vector<float>;
@@ -55,6 +61,7 @@ private:
     floats d_power, d_capped, d_roots; // rings of rows
     floats d_sums;
     std::int64_t d_rows = 0;
+    std::optional<std::int64_t> d_last_column_row; // since it last stopped early
 };
 
 } // namespace gr::differentiator::kernel

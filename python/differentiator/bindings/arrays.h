@@ -34,6 +34,14 @@ struct array {
             throw py::value_error("give rows of at least " + std::to_string(shortest) + " values");
         return rows;
     }
+    // A row of `per_chip` values for each chip of a LoRa symbol.
+    static array symbol_rows(const py::object& values, size_t per_chip)
+    {
+        array rows = rows_from(values, 8 * per_chip);
+        if (rows.width() & (rows.width() - 1))
+            throw py::value_error("give rows whose length is a power of two");
+        return rows;
+    }
     static array empty_rows(py::ssize_t height, py::ssize_t width)
     {
         return empty({height, width});
@@ -54,7 +62,8 @@ private:
                             : std::is_same_v<T, double>            ? "float64"
                                                                    : "int64";
         static const py::handle numpy = py::module_::import("numpy").release();
-        return {numpy.attr(function)(argument, dtype)};
+        static const py::handle type = numpy.attr("dtype")(dtype).release();
+        return {numpy.attr(function)(argument, type)};
     }
 };
 

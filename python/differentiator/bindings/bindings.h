@@ -15,6 +15,7 @@ void bind_checks(py::module_& module);
 void bind_fft_kernels(py::module_& module);
 void bind_fm_kernels(py::module_& module);
 void bind_lora_kernels(py::module_& module);
+void bind_lora_symbols(py::module_& module);
 void bind_python_gateway(py::module_& module);
 
 } // namespace gr::differentiator

@@ -15,6 +15,7 @@ PYBIND11_MODULE(_native, module)
     bind_fft_kernels(module);
     bind_fm_kernels(module);
     bind_lora_kernels(module);
+    bind_lora_symbols(module);
     bind_python_gateway(module);
 
     module.def("vector_targets", vector_targets, "The usable Highway targets, fastest first.");

@@ -69,6 +69,9 @@ public:
     // Once its input has ended, the block is still called, with none, until it says it is done.
     void outlast_input() { d_outlasts_input = true; }
 
+    // While it has output waiting, it is called whenever there is room, with input or without.
+    void set_has_output(bool has_output) { d_has_output = has_output; }
+
     bool input_has_ended() const
     {
         const gr::buffer_reader_sptr reader = detail()->input(0);
@@ -78,7 +81,7 @@ public:
 
     void forecast(int outputs, gr_vector_int& required) override
     {
-        const int fewest = d_outlasts_input && input_has_ended() ? 0 : 1;
+        const int fewest = d_has_output || (d_outlasts_input && input_has_ended()) ? 0 : 1;
         std::fill(required.begin(), required.end(), fixed_rate() ? outputs : fewest);
     }
 
@@ -163,7 +166,7 @@ private:
 
     py::object d_block;
     std::weak_ptr<gr::block_detail> d_buffers;
-    bool d_outlasts_input = false;
+    bool d_outlasts_input = false, d_has_output = false;
 };
 
 } // namespace
@@ -180,6 +183,8 @@ void bind_python_gateway(py::module_& module)
                       gr::io_signature::sptr>())
         .def("change_rate", &python_gateway::change_rate)
         .def("outlast_input", &python_gateway::outlast_input)
+        .def("set_has_output", &python_gateway::set_has_output)
+        .def("input_has_ended", &python_gateway::input_has_ended)
         .def("forward_messages", &python_gateway::forward_messages)
         // Inherited, these take 0.3 ms a call: pybind11 tries every imported block to find the
         // base.

@@ -15,7 +15,8 @@ from numpy.typing import DTypeLike
 from .._native import tag_delay
 from ..blocks.python_block import WORK_CALLED_PRODUCE, WORK_DONE, PythonBlock
 from ..common.arrays import Samples
-from .limits import check_offset
+from .commands import offset_of
+from .limits import check_centre, check_offset
 from .radio_tags import RX_FREQ, RX_RATE, frequency_in
 from .timing import NOTHING, joined
 
@@ -52,6 +53,7 @@ class ChainBlock(PythonBlock, Generic[_Chain]):
         make_chain: Called each time the flowgraph starts afresh.
         batch: Input is gathered until there are this many seconds of it, which adds to the delay.
         offset: Where the chain is tuned, in Hz from the input's centre.
+        centre: That centre on the air, in Hz, until an rx_freq tag gives it.
 
     Attributes:
         delays: Of each output, in seconds.
@@ -66,9 +68,11 @@ class ChainBlock(PythonBlock, Generic[_Chain]):
         output_type: DTypeLike,
         batch: float = 0.0,
         offset: float = 0.0,
+        centre: float | None = None,
     ) -> None:
         self._make_chain, self.chain = make_chain, make_chain()
         self._rates = rates = [output.rate for output in self.chain.outputs]
+        self._centre = self._given_centre = check_centre(centre)
         super().__init__(name, [np.complex64], [output_type] * len(rates))
         self._samp_rate, self._batch = samp_rate, batch * samp_rate
         self.between_calls = threading.Lock()
@@ -77,7 +81,7 @@ class ChainBlock(PythonBlock, Generic[_Chain]):
             (math.ceil((lookahead + batch) * rate) + 2) / rate
             for rate, lookahead in self.chain.outputs
         ]
-        self._held, self._compensates = math.ceil(max(self.delays) * samp_rate) + 2, False
+        self._compensates = False
         self._position = 0  # in the input; the ports' own counts start again at every unlock()
         self._rate_check = tag_delay(1)
         self._rate_check.expect_rate(samp_rate)
@@ -89,6 +93,10 @@ class ChainBlock(PythonBlock, Generic[_Chain]):
 
     def set_offset(self, offset: float) -> None:
         self.offset = check_offset(offset, self._samp_rate)
+
+    def offset_of(self, frequency: float) -> float:
+        """For a frequency that may be on the air, or an offset already."""
+        return offset_of(frequency, self._centre, self._samp_rate)
 
     def compensate_delay(self) -> None:
         """Drops the silence before the outputs, and gives their ends when the input ends."""
@@ -105,9 +113,8 @@ class ChainBlock(PythonBlock, Generic[_Chain]):
         self._position = 0
         self._gathered = self._latest = NOTHING
         self._has_ended = False
-        self._centre: float | None = None  # of the input, once a tag has given it
-        self._tuned = self.offset
-        self.chain.tune(self._tuned)
+        self._centre = self._given_centre
+        self._tuned = math.nan  # so it tunes before the first sample
         self._rate_check.look_upstream(self.gateway)
 
     def share_out(self, available: int, room: int) -> int:
@@ -120,19 +127,47 @@ class ChainBlock(PythonBlock, Generic[_Chain]):
                 self._take(samples)
         elif not self._has_ended:
             self._has_ended = True
-            self._run(joined(self._gathered, _mirrored(self._latest, self._held)))
+            self._run_to_the_end()
         made = [self._give(index, out) for index, out in enumerate(output_items)]
         return WORK_DONE if self._has_ended and not any(made) else WORK_CALLED_PRODUCE
 
+    def apply_changes(self) -> None:
+        """Called before each piece of input, for a subclass to use the two methods below."""
+
+    def replace_chain(self, make_chain: Callable[[], _Chain]) -> None:
+        """From the next sample on. Its rates may be others. The delay must be compensated."""
+        self._run_to_the_end()
+        self._make_chain, self.chain = make_chain, make_chain()
+        self._rates, self._tuned = [output.rate for output in self.chain.outputs], math.nan
+        for port, rate in zip(self._ports, self._rates, strict=True):
+            port.change_rate(self._position, rate)
+
+    def tag_next_sample(self, key: Any, value: Any) -> None:
+        for port in self._ports:
+            port.hold(self._position, key, value, pmt.PMT_F)
+
+    @property
+    def _held(self) -> int:
+        """The most input samples that the chain keeps back."""
+        seconds = max(lookahead + 3 / rate for rate, lookahead in self.chain.outputs)
+        return math.ceil(seconds * self._samp_rate + self._batch) + 2
+
+    def _run_to_the_end(self) -> None:
+        if self._position:
+            self._run(joined(self._gathered, _mirrored(self._latest, self._held)))
+        self._gathered = NOTHING
+
     def _take(self, samples: Samples) -> None:
         tags = self.get_tags_in_window(0, 0, len(samples))
+        self.apply_changes()
         if self.offset != self._tuned:
             self._retune(tags)
         if tags:
             self._hold(tags, len(samples))
         self._position += len(samples)
         if self._compensates:
-            self._latest = np.concatenate([self._latest, samples[-self._held :]])[-self._held :]
+            held = self._held
+            self._latest = np.concatenate([self._latest, samples[-held:]])[-held:]
         samples, self._gathered = joined(self._gathered, samples), NOTHING
         if len(samples) < self._batch:
             self._gathered = samples.copy()  # the scheduler is about to reuse its buffer
@@ -147,9 +182,7 @@ class ChainBlock(PythonBlock, Generic[_Chain]):
         self.chain.tune(self._tuned)
         on_next = (frequency_in(tag) for tag in tags if tag.offset == self.nitems_read(0))
         if self._centre is not None and all(each is None for each in on_next):
-            frequency = pmt.from_double(self._centre + self._tuned)
-            for port in self._ports:
-                port.hold(self._position, RX_FREQ, frequency, pmt.PMT_F)
+            self.tag_next_sample(RX_FREQ, pmt.from_double(self._centre + self._tuned))
 
     def _run(self, samples: Samples) -> None:
         with np.errstate(all="ignore"):  # the parts deal with silence where it matters
@@ -170,7 +203,7 @@ class ChainBlock(PythonBlock, Generic[_Chain]):
 
     def _give(self, index: int, out: Samples) -> int:
         port = self._ports[index]
-        due = round(self._position * port.per_input) - port.given
+        due = port.outputs_for(self._position) - port.given
         count = min(due, len(port.ready), len(out))
         out[:count], port.ready = port.ready[:count], port.ready[count:]
         while port.tags and port.tags[0][0] < port.given + count:
@@ -185,15 +218,24 @@ class _Port:
     """The samples and tags that wait to leave by one output."""
 
     def __init__(self, rate: float, samp_rate: float, delay: float) -> None:
-        self.per_input, self._rate, self._delay = rate / samp_rate, rate, round(delay * rate)
+        self._rate, self._samp_rate, self._delay = rate, samp_rate, round(delay * rate)
+        self._inputs_before = self._outputs_before = 0  # the last change of rate
         self.ready: Samples = np.zeros(self._delay, np.float32)
         self.tags: deque[tuple[int, Any, Any, Any]] = deque()
         self.given = 0
 
+    def outputs_for(self, inputs: int) -> int:
+        since = (inputs - self._inputs_before) * (self._rate / self._samp_rate)
+        return self._outputs_before + round(since)
+
+    def change_rate(self, position: int, rate: float) -> None:
+        self._inputs_before, self._outputs_before = position, self.outputs_for(position)
+        self.ready, self._rate = self.ready[: self._outputs_before - self.given], rate
+
     def hold(self, position: int, key: Any, value: Any, source: Any) -> None:
         if pmt.eq(key, RX_RATE):
             value = pmt.from_double(self._rate)
-        place = max(round(position * self.per_input) + self._delay, self.given)
+        place = max(self.outputs_for(position) + self._delay, self.given)
         self.tags.append((place, key, value, source))
 
 

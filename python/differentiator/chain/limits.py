@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the receivers accept."""
 
+from numbers import Real
+
 from ..common.checks import positive
 from ..common.messages import refusal
 
@@ -31,7 +33,13 @@ def check_bandwidth(bandwidth: float, samp_rate: float, narrowest: float, widest
     return float(bandwidth)
 
 
+def check_centre(frequency: float | None) -> float | None:
+    return None if frequency is None else positive("frequency", frequency)
+
+
 def check_offset(offset: float, samp_rate: float) -> float:
+    if not isinstance(offset, Real):
+        raise refusal("{offset} is {!r}; give a number of Hz", offset)
     if not abs(offset) <= samp_rate / 2:
         raise refusal(
             "{offset} is {:.10g} Hz, outside the input's band; give the signal's distance from the"

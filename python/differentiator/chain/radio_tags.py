@@ -3,7 +3,6 @@
 
 from bisect import bisect_right
 from collections import deque
-from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import pmt
@@ -31,7 +30,7 @@ def time_in(tag: Any) -> int | None:
 
 
 class _Change(NamedTuple):
-    position: int
+    position: float
     frequency: float | None
     zero_ns: int | None  # the time of sample 0, by the clock that was tagged last
 
@@ -43,15 +42,16 @@ class Timeline:
         self._sample_ns = 1e9 / samp_rate
         self._changes = deque([_Change(0, None, None)], _MOST_CHANGES_KEPT)
 
-    def add(self, tags: Iterable[Any], shift: int) -> None:
-        """Takes the next tags. `shift` turns their offsets into positions in the stream."""
-        for tag in sorted(tags, key=lambda each: each.offset):
-            latest = self._changes[-1]._replace(position=tag.offset + shift)
-            if (frequency := frequency_in(tag)) is not None:
-                self._changes.append(latest._replace(frequency=frequency))
-            elif (time_ns := time_in(tag)) is not None:
-                zero_ns = time_ns - round(latest.position * self._sample_ns)
-                self._changes.append(latest._replace(zero_ns=zero_ns))
+    def add(self, tag: Any, position: float) -> None:
+        """Takes the next tag, and where it is in the stream."""
+        if (frequency := frequency_in(tag)) is not None:
+            self.tune(frequency, position)
+        elif (time_ns := time_in(tag)) is not None:
+            zero_ns = time_ns - round(position * self._sample_ns)
+            self._changes.append(self._changes[-1]._replace(position=position, zero_ns=zero_ns))
+
+    def tune(self, frequency: float, position: float) -> None:
+        self._changes.append(self._changes[-1]._replace(position=position, frequency=frequency))
 
     def place(self, first: float, last: float) -> tuple[float | None, int | None]:
         """The frequency of a burst, and the time at which it starts. What is not known is None.

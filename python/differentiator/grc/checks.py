@@ -21,7 +21,14 @@ from ..common.checks import positive
 from ..common.messages import Message, argument, worded
 from ..design import Design
 from ..fm import nbfm_receiver, wbfm_receiver
-from ..lora import lora_receiver, lora_transmitter
+from ..lora import (
+    lora_dechirp_detector,
+    lora_decoder,
+    lora_frame_sync,
+    lora_receiver,
+    lora_sawtooth_detector,
+    lora_transmitter,
+)
 from ..lora.scan.scanner import check_scan_rate
 from ..recordings import Recording
 from .cost import is_quick_to_open
@@ -32,7 +39,17 @@ from .variable_taps import Postponed
 
 _QUICK_TO_MAKE = {
     each.__name__: each
-    for each in (pdu, lora_receiver, lora_transmitter, nbfm_receiver, wbfm_receiver)
+    for each in (
+        pdu,
+        lora_dechirp_detector,
+        lora_decoder,
+        lora_frame_sync,
+        lora_receiver,
+        lora_sawtooth_detector,
+        lora_transmitter,
+        nbfm_receiver,
+        wbfm_receiver,
+    )
 }
 
 

@@ -6,6 +6,9 @@ which `tuning` cuts out. `scan` finds the channels in a wide band, and runs a re
 `blocks` puts them in a flowgraph.
 """
 
+from .blocks.decoder import lora_decoder
+from .blocks.detectors import lora_dechirp_detector, lora_sawtooth_detector
+from .blocks.frame_sync import lora_frame_sync
 from .blocks.receiver import lora_receiver
 from .blocks.scanner import lora_scanner
 from .blocks.transmitter import lora_transmitter
@@ -23,7 +26,11 @@ __all__ = [
     "Settings",
     "decode",
     "encode",
+    "lora_dechirp_detector",
+    "lora_decoder",
+    "lora_frame_sync",
     "lora_receiver",
+    "lora_sawtooth_detector",
     "lora_scanner",
     "lora_transmitter",
     "modulate",

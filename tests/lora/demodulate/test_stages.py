@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The waveform, the search, the synchroniser and the detectors, each alone."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from gnuradio.differentiator import design, lora
 from gnuradio.differentiator.lora.demodulate.buffer import SampleBuffer
-from gnuradio.differentiator.lora.demodulate.detectors import Derivative, dechirp
+from gnuradio.differentiator.lora.demodulate.sawtooth import Derivative
 from gnuradio.differentiator.lora.demodulate.search import Preamble, PreambleSearch
 from gnuradio.differentiator.lora.demodulate.sync import synchronise
 from gnuradio.differentiator.lora.demodulate.tracking import Tracker
@@ -28,7 +30,15 @@ def finish(waiting):
 def cut(symbols, sf, snr_db):
     buffer = buffered(channel(waveform(symbols, sf, 2), 2, snr_db), sf)
     tracker = Tracker.from_guess(buffer, 1 << sf, 20 << sf, 0)
-    return finish(tracker.cut(2.25 + np.arange(len(symbols))))
+    return finish(replace(tracker, learns=False).follow(2.25, len(symbols)))
+
+
+def dechirp(symbols):
+    return symbols.magnitudes.argmax(axis=1)
+
+
+def sawtooth(symbols, **settings):
+    return Derivative(**settings)(symbols.spectra)[0]
 
 
 @pytest.mark.parametrize("samp_rate", [250e3, 1.024e6])
@@ -57,23 +67,23 @@ def test_the_synchroniser_tells_timing_from_carrier(offset):
     assert (10 * np.log10(lock.snr), lock.sync_word) == (pytest.approx(0, abs=0.5), 0x34)
 
 
-@pytest.mark.parametrize("detector, snr_db", [(Derivative(), 3), (dechirp, -5)])
+@pytest.mark.parametrize("detector, snr_db", [(sawtooth, 3), (dechirp, -5)])
 @pytest.mark.parametrize("sf", [7, 10, 12])
 def test_each_detector_reads_every_kind_of_symbol(detector, snr_db, sf):
     last = (1 << sf) - 1
     symbols = [0, last, 0, 1, last - 1, last, *range(2, last, 1 + last // 128 * 5)]
-    assert detector(cut(symbols, sf, snr_db)).symbols.tolist() == symbols
+    assert detector(cut(symbols, sf, snr_db)).tolist() == symbols
 
 
 @pytest.mark.parametrize("taps", [[1, 0, -1], design.lyons(5), design.equiripple(31, 0.1, 0.15)])
 def test_the_derivative_detector_takes_any_odd_design(taps):
     symbols = list(range(0, 4096, 195))
-    assert Derivative(taps)(cut(symbols, 12, 10)).symbols.tolist() == symbols
+    assert sawtooth(cut(symbols, 12, 10), taps=taps).tolist() == symbols
 
 
 def test_two_samples_of_misalignment_move_every_symbol_by_one():
     symbols = np.arange(0, 120, 7)
-    assert np.all(Derivative(misalignment=2)(cut(symbols, 7, 20)).symbols == symbols + 1)
+    assert np.all(sawtooth(cut(symbols, 7, 20), misalignment=2) == symbols + 1)
 
 
 @pytest.mark.parametrize(

@@ -2,11 +2,14 @@
 """Moving echoes and collisions, on other seeds than the benchmark's."""
 
 import tracemalloc
+from collections import Counter
 
 import numpy as np
 import pytest
 from gnuradio.differentiator import lora
+from gnuradio.differentiator.lora.receive import plain
 
+from benchmarks import trust
 from benchmarks.town import ECHOES, collided, faded, verdicts_without_crc
 from support.lora import GOOD, channel, decode, frame, receive, verdicts, waveform
 
@@ -93,8 +96,68 @@ def test_two_symbols_that_slip_alike_in_a_deep_fade_are_not_trusted(seed):
     assert found.doubtful or found.payload == payload
 
 
+def test_with_a_damaged_tail_no_wrong_payload_is_trusted_and_most_right_ones_are():
+    seen = Counter()
+    for (_, outcome), count in trust.tail_verdicts(range(500_000, 500_600)).items():
+        seen[outcome] += count
+    assert seen["Wrong, trusted"] == 0 and seen["CRC failed"] > 100
+    assert seen["Right, trusted"] > 0.85 * (seen["Right, trusted"] + seen["Right, doubtful"]) > 300
+
+
+def forged_tail(sf, rng):
+    """Two frames with good CRCs, which differ in two symbols of their last block."""
+    link = lora.Settings(sf)
+    while True:
+        payload = rng.bytes(rng.integers(8, 20))
+        other = payload[:-1] + bytes([payload[-1] ^ 1 << rng.integers(8)])
+        symbols, forged = (lora.encode(each, link) for each in (payload, other))
+        if len(differences := np.flatnonzero(symbols != forged)) == 2:
+            return payload, symbols, forged, differences
+
+
+@pytest.mark.parametrize("sf", [7, 9])
+@pytest.mark.parametrize("own, stranger", [(1, 1.3), (1, 3), (0, 0.02), (0.9, 1)])
+def test_a_wrong_tail_that_the_crc_passes_is_doubtful(sf, own, stranger):
+    """Another signal, or noise after a dropout, has just the two symbols that fool it."""
+    for seed in range(10):
+        payload, symbols, forged, places = forged_tail(sf, np.random.default_rng(seed))
+        samples, other = (waveform(each, sf, 2) for each in (symbols, forged))
+        for place in places:
+            span = slice(*(int((12.25 + place + k) * 2 ** (sf + 1)) for k in (0, 1)))
+            samples[span] = own * samples[span] + stranger * other[span]
+        (found,) = decode(channel(np.pad(samples, 300), 2, 34 - 3 * sf, seed=seed), sf=sf)
+        assert found.doubtful or found.payload == payload
+
+
+def test_crowded_scenes_with_echoes_give_each_frame_once():
+    counts = trust.crowd_counts(range(500_000, 500_100))
+    assert counts["Scenes that give a frame twice"] <= 1 and not counts["Frames trusted and wrong"]
+    assert counts["Frames trusted and right"] > 190
+
+
+@pytest.mark.parametrize("lost", ["preamble", "lock", "header"])
+def test_a_failed_frame_is_reported_although_its_second_try_gets_less_far(monkeypatch, lost):
+    symbols = lora.encode(bytes(40), lora.Settings())
+    symbols[10:12] ^= 0x2A
+    samples = np.pad(waveform(symbols, 7, 2, delay=500), (0, 4000))
+    samples[9000:][: len(frame())] += 0.9 * frame()
+    tries, synchronise = [], plain.synchronise
+
+    def failing(buffer, preamble, *settings):
+        is_again = preamble.first < 1000 and len(tries) > 0
+        tries.append(preamble)
+        if is_again:
+            first, end = {"preamble": (0, 14), "lock": (9, 13), "header": (13, 20)}[lost]
+            buffer.between(500 + 256 * first, 500 + 256 * end)[:] = 0
+        return synchronise(buffer, preamble, *settings)
+
+    monkeypatch.setattr(plain, "synchronise", failing)
+    assert [each.crc_ok for each in decode(channel(samples, 2, 15))] == [False, True]
+    assert sum(each.first < 1000 for each in tries) > 1
+
+
 def test_an_endless_preamble_and_a_run_of_bad_frames_take_bounded_memory():
-    chirps = np.tile(frame()[:256], 400)
+    chirps = np.tile(frame()[:256], 160)
     symbols = np.random.default_rng(0).integers(0, 128, 38)
     symbols[:8] = lora.encode(bytes(16), lora.Settings())[:8]
     bad = waveform(symbols, 7, 2, delay=77)

@@ -83,6 +83,26 @@ def test_a_strong_frame_and_its_mirror_image_are_one_frame(sf, snr_db):
     )
 
 
+def test_finish_starts_afresh():
+    samples, scanner = (
+        channel(sent(b"again", 1e6, 7, 125e3, 2e5, delay=5000), 8, 10),
+        lora.Scanner(1e6),
+    )
+    first, second = (scanner.push(samples) + scanner.finish() for _ in range(2))
+    assert first == second and first[0].first_sample == pytest.approx(5000, abs=2)
+
+
+@pytest.mark.parametrize("sf, bandwidth, after", [(7, 125e3, 0), (9, 250e3, 0), (8, 62.5e3, 40)])
+def test_a_preamble_alone_is_named(sf, bandwidth, after):
+    symbol, scanner = round(2**sf * 1e6 / bandwidth), lora.Scanner(1e6)
+    chirps = sent(b"", 1e6, sf, bandwidth, -1e5, preamble=12)[: 12 * symbol]
+    samples = channel(np.pad(chirps, (3 * symbol, after * symbol)), 1e6 / bandwidth, 10)
+    assert scanner.push(samples) + scanner.finish() == []
+    best = max(scanner.lone_preambles, key=lambda each: each.score)
+    assert (best.sf, best.bandwidth, best.is_cut_off) == (sf, bandwidth, not after)
+    assert best.offset == pytest.approx(-1e5, abs=bandwidth / 10)
+
+
 def test_bad_samples_and_silence_give_nothing():
     samples = np.zeros(300_000, np.complex64)
     samples[[1000, 99_000]] = np.nan, np.inf
@@ -97,6 +117,7 @@ def test_a_minute_of_noise_gives_no_good_frame_and_no_growth():
         used.append(tracemalloc.get_traced_memory()[0])
     tracemalloc.stop()
     assert all(each.doubtful for each in frames + scanner.finish())
+    assert not scanner.lone_preambles
     assert np.median(used[40:]) < np.median(used[:20]) + 1e6
 
 

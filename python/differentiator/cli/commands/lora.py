@@ -13,7 +13,7 @@ from ...lora import Frame, Scanner, lora_receiver, lora_scanner
 from ...lora.demodulate.attempts import DETECTORS
 from ...lora.frame.settings import BANDWIDTHS, OVERSAMPLING
 from ...recordings import Recording
-from ..formats.lora_reports import about_links, about_undecoded, as_json, as_text
+from ..formats.lora_reports import about_links, about_preambles, about_undecoded, as_json, as_text
 from ..formats.loratap import CaptureWriter
 from ..messages import say
 from ..options import add_recording_options, add_tuning_options, frequency, offset_of, open_source
@@ -81,13 +81,10 @@ def run(options: argparse.Namespace) -> int:
         def show(frame: Frame) -> None:
             nonlocal frames
             frames += 1
-            if options.json:
-                tqdm.write(as_json(frame))
-            else:
-                tqdm.write(as_text(frame, recording.samp_rate, with_flags=options.scan))
-            sys.stdout.flush()
-            if capture:
-                capture.write(frame)
+            try:
+                _report(frame, options, recording.samp_rate, capture)
+            except Exception as error:  # the block would go on, but the output is lost
+                receiver.sink.failure = receiver.sink.failure or error
 
         receiver: lora_scanner | lora_receiver
         if options.scan:
@@ -101,6 +98,7 @@ def run(options: argparse.Namespace) -> int:
     if isinstance(receiver, lora_scanner):
         hints = about_links(receiver.headerless())
         if frames == 0:
+            hints = hints or about_preambles(receiver.lone_preambles())
             say("no frames found" if hints else "no frames found; check the sample rate")
         for hint in hints:
             say(hint)
@@ -112,6 +110,15 @@ def run(options: argparse.Namespace) -> int:
             f"no frames found; {elsewhere or about_undecoded(receiver.sightings()) or 'try --scan'}"
         )
     return status
+
+
+def _report(
+    frame: Frame, options: argparse.Namespace, samp_rate: float, capture: CaptureWriter | None
+) -> None:
+    tqdm.write(as_json(frame) if options.json else as_text(frame, samp_rate, options.scan))
+    sys.stdout.flush()
+    if capture:
+        capture.write(frame)
 
 
 def _settings_of(options: argparse.Namespace) -> dict[str, Any]:
@@ -145,4 +152,5 @@ def _look_elsewhere(recording: Recording) -> str:
         frames += scanner.push(recording.read(1 << 18))
     frames += scanner.finish()
     good = [frame for frame in frames if not frame.doubtful]
-    return "; ".join(about_links([*good, *scanner.headerless])[:_MOST_HINTS])
+    hints = about_links([*good, *scanner.headerless]) or about_preambles(scanner.lone_preambles)
+    return "; ".join(hints[:_MOST_HINTS])

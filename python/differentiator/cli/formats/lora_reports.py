@@ -7,8 +7,15 @@ from collections.abc import Sequence
 from dataclasses import asdict
 
 from ...common.times import as_datetime
+from ...common.units import written
 from ...lora import Frame, printable
-from ...lora.frame.undecoded import HeaderlessFrame, UndecodedFrame, described, frames_in_words
+from ...lora.frame.undecoded import (
+    HeaderlessFrame,
+    LonePreamble,
+    UndecodedFrame,
+    described,
+    frames_in_words,
+)
 
 _VERDICTS = {True: "CRC ok", False: "CRC BAD", None: "no CRC"}
 
@@ -67,6 +74,18 @@ def about_links(frames: Sequence[Frame]) -> list[str]:
             f"{best.offset / 1e3:+.1f} kHz from the centre: try {_flags(best)}"
         )
     return told
+
+
+def about_preambles(preambles: Sequence[LonePreamble]) -> list[str]:
+    """A line for the clearest, if there are any."""
+    if not preambles:
+        return []
+    best = max(preambles, key=lambda each: each.score)
+    ending = "cut off by the recording's end" if best.is_cut_off else "with no frame after it"
+    return [
+        f"saw a preamble at SF{best.sf} and {written(best.bandwidth)}, about "
+        f"{round(best.offset / 1e3):+d} kHz from the centre, {ending}"
+    ]
 
 
 def _link(frame: Frame) -> tuple[object, ...]:

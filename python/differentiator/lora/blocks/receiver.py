@@ -1,31 +1,24 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The LoRa receiver as a GNU Radio block: a tuner, and then `Receiver`."""
+"""The whole LoRa receiver as a GNU Radio block: a channel filter, and then `Receiver`."""
 
-from collections.abc import Callable, Iterable
-from functools import partial
-from typing import Any
-
-import numpy as np
+from collections import Counter
 
 from ...blocks.arguments import Taps
-from ...blocks.python_block import LARGE_BUFFER
-from ...chain.block import ChainBlock, Output
-from ...chain.limits import check_samp_rate
-from ...common.arrays import Samples
-from ...common.checks import whole_number
-from ...common.messages import refusal
-from ..demodulate.detectors import DEFAULT_TAPS
-from ..frame.received import Frame
-from ..frame.settings import OVERSAMPLING, Settings
+from ..demodulate.sawtooth import DEFAULT_TAPS
+from ..frame.settings import Settings
+from ..frame.undecoded import UndecodedFrame
 from ..receive.receiver import Receiver
-from ..tuning import channel_tuner
-from .frame_sink import FrameBlock
+from .channel import ChannelBlock, Link, LinkFollower, SpreadingFactors, Tunable
+from .frame_sink import FrameBlock, OnFrame
+
+_COMMANDS = "offset", "sf", "bandwidth", "sync_word", "misalignment"
 
 
-class lora_receiver(FrameBlock):
+class lora_receiver(FrameBlock, Tunable):
     """Publishes each frame on the port "pdus", with the fields of `Frame` as its metadata.
 
-    A frame whose CRC fails is published too, with crc_ok false.
+    A frame whose CRC fails is published too, with crc_ok false. The port "command" takes a
+    dictionary or a pair, with `freq` or the arguments of `configure`.
 
     Args:
         samp_rate: In Hz, at least the bandwidth.
@@ -34,14 +27,15 @@ class lora_receiver(FrameBlock):
         detector: "derivative", "dechirp", or "auto" to choose by the preamble's SNR.
         taps: The derivative detector's design, of odd length.
         misalignment: An error in that detector's alignment, in samples at twice the bandwidth.
-        on_frame: Called with each `Frame`, on the scheduler's thread.
+        on_frame: Called with each `Frame`, on the scheduler's thread. An exception is logged.
+        frequency: The input's centre on the air, in Hz, if it has no rx_freq tags.
         The rest are those of `Settings`.
     """
 
     def __init__(
         self,
         samp_rate: float,
-        sf: int | Iterable[int] = 7,
+        sf: SpreadingFactors = 7,
         bandwidth: float = 125e3,
         offset: float = 0.0,
         sync_word: int | str = 0x12,
@@ -53,65 +47,44 @@ class lora_receiver(FrameBlock):
         detector: str = "auto",
         taps: Taps = DEFAULT_TAPS,
         misalignment: int = 0,
-        on_frame: Callable[[Frame], None] | None = None,
+        on_frame: OnFrame = None,
+        frequency: float | None = None,
     ) -> None:
-        super().__init__("lora_receiver", on_frame)
-        factors = _spreading_factors(sf)
-        settings = Settings(
-            factors[0], bandwidth, cr, crc, implicit_length, ldro, sync_word, invert_iq
-        )
-        settings.check_samp_rate(check_samp_rate(samp_rate))
-        self.bandwidth = bandwidth = settings.bandwidth
-        self._receiver = Receiver(settings, detector, taps, factors[1:])
-        self.set_misalignment(misalignment)
+        settings = Settings(7, bandwidth, cr, crc, implicit_length, ldro, sync_word, invert_iq)
+        link = Link.checked(samp_rate, settings, sf, offset, misalignment)
 
-        front_end = partial(_FrontEnd, samp_rate, bandwidth)
-        self._tuner = tuner = ChainBlock(
-            "lora_tuner", front_end, samp_rate, np.complex64, offset=offset
-        )
-        tuner.compensate_delay()
-        tuner.set_min_output_buffer(0, LARGE_BUFFER)
-        rate = OVERSAMPLING * bandwidth
-        self._end_with(
-            self._receiver,
-            rate,
-            lambda frame: frame.placed(tuner.offset, samp_rate / rate),
-        )
-        self.connect(self, tuner, self.sink)
+        def make_receiver(link: Link) -> Receiver:
+            return Receiver(link.settings, detector, taps, link.sfs[1:])
 
-    def configure(self, offset: float, misalignment: int) -> None:
-        """Changes both, or neither."""
-        whole_number("misalignment", misalignment, -4095, 4095)
-        self.set_offset(offset)
-        self.set_misalignment(misalignment)
+        self._finder = LinkFollower(samp_rate, link, make_receiver, _misalign)
+        super().__init__("lora_receiver", self._finder, on_frame)
+        self._start_with(ChannelBlock(samp_rate, link, frequency, _COMMANDS))
+        self.connect(self._channel, self.sink)
 
-    def set_offset(self, offset: float) -> None:
-        self._tuner.set_offset(offset)
+    def configure(
+        self,
+        offset: float | None = None,
+        sf: SpreadingFactors | None = None,
+        bandwidth: float | None = None,
+        sync_word: int | str | None = None,
+        misalignment: int | None = None,
+    ) -> None:
+        """Changes those that are given on one sample, or none of them."""
+        self._channel.configure(
+            offset=offset,
+            sf=sf,
+            bandwidth=bandwidth,
+            sync_word=sync_word,
+            misalignment=misalignment,
+        )
 
     def set_misalignment(self, misalignment: int) -> None:
-        self._receiver.derivative.misalignment = whole_number(
-            "misalignment", misalignment, -4095, 4095
-        )
+        self.configure(misalignment=misalignment)
+
+    def sightings(self) -> Counter[UndecodedFrame]:
+        """Counts the preambles that gave no frame."""
+        return self._finder.receiver.sightings
 
 
-def _spreading_factors(given: Any) -> list[Any]:
-    if isinstance(given, str) or not isinstance(given, Iterable):
-        return [given]
-    factors = list(dict.fromkeys(given))
-    if not factors:
-        raise refusal("{sf} is empty; give one spreading factor or more, such as [7, 9]")
-    return factors
-
-
-class _FrontEnd:
-    """A chain of one part."""
-
-    def __init__(self, samp_rate: float, bandwidth: float) -> None:
-        self._tuner = channel_tuner(samp_rate, bandwidth)
-        self.outputs = [Output(self._tuner.rate, self._tuner.lookahead)]
-
-    def tune(self, offset: float) -> None:
-        self._tuner.set_offset(offset)
-
-    def __call__(self, samples: Samples) -> list[Samples]:
-        return [self._tuner(samples)]
+def _misalign(receiver: Receiver, link: Link) -> None:
+    receiver.derivative.misalignment = link.misalignment

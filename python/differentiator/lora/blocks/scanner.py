@@ -2,13 +2,15 @@
 """The LoRa scan as a GNU Radio block."""
 
 import time
+from collections import Counter
 from collections.abc import Callable
 
 from ...common.arrays import Samples
 from ..frame.received import Frame
-from ..frame.undecoded import HeaderlessFrame
+from ..frame.undecoded import HeaderlessFrame, LonePreamble, UndecodedFrame
 from ..scan import Scanner
-from .frame_sink import FrameBlock
+from .finder import FrameFinder
+from .frame_sink import FrameBlock, OnFrame
 
 _TIMED_SECONDS = 2.0  # of input: long enough to average over a burst of frames
 
@@ -20,14 +22,22 @@ class lora_scanner(FrameBlock):
 
     Args:
         samp_rate: In Hz.
-        on_frame: Called with each `Frame`, on the scheduler's thread.
+        on_frame: Called with each `Frame`, on the scheduler's thread. An exception is logged.
     """
 
-    def __init__(self, samp_rate: float, on_frame: Callable[[Frame], None] | None = None) -> None:
-        super().__init__("lora_scanner", on_frame)
-        self._scanner = _TimedScanner(samp_rate, lambda text: self.sink.logger.warn(text))
-        self._end_with(self._scanner, samp_rate, lambda frame: frame)
+    def __init__(self, samp_rate: float, on_frame: OnFrame = None) -> None:
+        self._scanner = _TimedScanner(samp_rate)
+        super().__init__("lora_scanner", FrameFinder(self._scanner, samp_rate), on_frame)
+        self._scanner.warn = self.sink.logger.warn
         self.connect(self, self.sink)
+
+    def sightings(self) -> Counter[UndecodedFrame]:
+        """Counts the preambles that gave no frame."""
+        return self._scanner.sightings
+
+    def lone_preambles(self) -> list[LonePreamble]:
+        """The latest clear preambles that no sync word followed."""
+        return list(self._scanner.lone_preambles)
 
     def headerless(self) -> list[HeaderlessFrame]:
         """The latest frames that it saw and could not decode."""
@@ -39,9 +49,7 @@ class lora_scanner(FrameBlock):
 
 
 class _TimedScanner(Scanner):
-    def __init__(self, samp_rate: float, warn: Callable[[str], None]) -> None:
-        self._warn = warn
-        super().__init__(samp_rate)
+    warn: Callable[[str], None]
 
     def reset(self) -> None:
         super().reset()
@@ -60,6 +68,6 @@ class _TimedScanner(Scanner):
                     " it falls behind a live source and frames are lost; lower the sample rate, or"
                     " scan a recording"
                 )
-                self._warn(self.slowness)
+                self.warn(self.slowness)
             self._heard = self._spent = 0.0
         return frames

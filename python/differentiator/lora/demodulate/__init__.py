@@ -1,8 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The steps that take one frame from its samples to its payload.
+"""The steps that take one frame from its samples to its payload, in order.
 
-`buffer` -> `search` -> `sync` and `drift` -> `tracking` -> `detectors` or `echoes`
+| Step | Modules |
+|---|---|
+| Search | `search`, in the samples that `buffer` holds |
+| Synchronise | `sync` and `drift` lock to the preamble, and `tracking` follows the symbols |
+| Detect | Dechirping gives `peaks`, which `echoes` can sharpen. `sawtooth` gives `decisions` |
+| Decode | `decoder` |
 
-`decoder` runs a detector over a frame, `confidence` says whether to trust the result, and
-`attempts` tries one detector after another. `implicit` works out a header that is missing.
+`attempts` tries one detector after another, and `implicit` works out a header that is missing.
 """

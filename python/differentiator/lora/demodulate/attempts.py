@@ -1,15 +1,22 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Tries each detector on a frame, until one gives a payload that is not in doubt."""
+"""Detects and decodes a frame that is locked to, with one detector after another."""
 
-from dataclasses import replace
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
+import numpy as np
+
+from ...common.arrays import Floats, Integers, Samples
 from ..frame.received import Frame
 from ..frame.settings import Settings
 from .buffer import Waiting
-from .decoder import FrameReader, Reading
-from .detectors import Derivative, dechirp
+from .decisions import HardDecisions
+from .decoder import Decoded, decode
 from .echoes import train_on_preamble
+from .peaks import Peaks
+from .sawtooth import Derivative
 from .sync import Lock
+from .tracking import DataSymbols, Tracker
 
 DETECTORS = ("auto", "derivative", "dechirp")
 
@@ -17,28 +24,57 @@ _DERIVATIVE_ABOVE = 10 ** (8 / 10)  # 8 dB: several above where that detector st
 _ECHOES_ABOVE = 30.0  # a symbol's energy over the noise's: with less, noise explains a failure
 
 
+class Reading(NamedTuple):
+    """A frame, and what it takes to subtract it.
+
+    Attributes:
+        places: As in `Symbols`.
+        sent: Each symbol's corrected value.
+    """
+
+    frame: Frame
+    places: Floats
+    sent: Integers
+    peaks: Peaks
+
+    @property
+    def end(self) -> float:
+        return self.frame.last_sample
+
+
 def read_frame(
     lock: Lock, settings: Settings, detector: str, derivative: Derivative
 ) -> Waiting[Reading | None]:
     """Gives the best reading, or None if the header failed."""
-    best = None
+    reader = _Reader(lock, settings, lock.tracker)
+    dechirped = yield from decode(reader.peaks, settings)
     if detector == "derivative" or (detector == "auto" and lock.snr > _DERIVATIVE_ABOVE):
-        best = yield from FrameReader(lock, settings, "derivative", derivative).read()
-    if detector == "derivative" or is_sure(best):
-        return best
-    best = _better(best, (yield from FrameReader(lock, settings, "dechirp", dechirp).read()))
+        sawteeth = _Sawteeth(reader, derivative)
+        if dechirped and (yield from sawteeth.agree_with(dechirped)):
+            return (yield from reader.reading(dechirped, "derivative"))
+        if detector == "derivative":
+            own = yield from decode(sawteeth.decisions, settings)
+            if own:  # dechirping hears far more, so it is the judge
+                judged = dechirped.payload if dechirped and not dechirped.doubtful else None
+                own.doubtful = own.crc_ok is False or own.payload != judged
+            return (yield from reader.reading(own, "derivative"))
+    best = yield from reader.reading(dechirped, "dechirp")
     if is_sure(best) or lock.snr * settings.chips < _ECHOES_ABOVE:
         return best
-    tracker, echoes = yield from train_on_preamble(lock.tracker)
-    reader = FrameReader(replace(lock, tracker=tracker), settings, "dechirp", echoes)
-    through_echoes = yield from reader.read()
+    reader = _Reader(lock, settings, *(yield from train_on_preamble(lock.tracker)))
+    sharpened = yield from decode(reader.peaks, settings)
+    through_echoes = yield from reader.reading(sharpened, "dechirp")
     if through_echoes and best and _is_rival(best.frame, through_echoes.frame):
         return best
-    return through_echoes if is_sure(through_echoes) else _better(through_echoes, best)
+    return through_echoes if is_sure(through_echoes) else better(through_echoes, best)
 
 
 def is_sure(reading: Reading | None) -> bool:
     return reading is not None and not reading.frame.doubtful
+
+
+def better(one: Reading | None, usual: Reading | None) -> Reading | None:
+    return one if not usual or (one and one.frame.crc_ok and not usual.frame.crc_ok) else usual
 
 
 def _is_rival(one: Frame, other: Frame) -> bool:
@@ -46,5 +82,52 @@ def _is_rival(one: Frame, other: Frame) -> bool:
     return other.crc_ok is None and one.corrected == 0 and one.payload != other.payload
 
 
-def _better(one: Reading | None, usual: Reading | None) -> Reading | None:
-    return one if not usual or (one and one.frame.crc_ok and not usual.frame.crc_ok) else usual
+class _Reader:
+    """One pass of a tracker over a frame."""
+
+    def __init__(
+        self,
+        lock: Lock,
+        settings: Settings,
+        tracker: Tracker,
+        sharpen: Callable[[Samples], Floats] | None = None,
+    ) -> None:
+        self._lock, self.settings, self._follows_echoes = lock, settings, sharpen is not None
+        self.symbols = DataSymbols(tracker, settings.data_time, sharpen)
+
+    def peaks(self, count: int) -> Waiting[Peaks]:
+        magnitudes = yield from self.symbols.magnitudes(count)
+        return Peaks(magnitudes, self._lock.size, self._follows_echoes)
+
+    def reading(self, decoded: Decoded[Any] | None, detector: str) -> Waiting[Reading | None]:
+        if decoded is None:
+            return None
+        count, peaks = decoded.count, decoded.decisions
+        if not isinstance(peaks, Peaks):
+            peaks = yield from self.peaks(count)
+        frame = decoded.frame(
+            self._lock.facts(self.settings, self.symbols, count), detector=detector
+        )
+        return Reading(frame, self.symbols.places(count), decoded.correction.sent, peaks)
+
+
+class _Sawteeth:
+    """The derivative detector's decisions on a reader's symbols."""
+
+    def __init__(self, reader: _Reader, derivative: Derivative) -> None:
+        self._reader, self._derivative = reader, derivative
+        self._runs: list[tuple[Integers, Floats]] = []
+
+    def decisions(self, count: int) -> Waiting[HardDecisions]:
+        yield from self._reader.symbols.follow(count)
+        unread = self._reader.symbols.runs[len(self._runs) :]
+        self._runs += [self._derivative(run.spectra) for run in unread]
+        symbols, confidence = (np.concatenate(each) for each in zip(*self._runs, strict=True))
+        return HardDecisions(symbols[:count], confidence[:count], self._reader.settings.sf)
+
+    def agree_with(self, dechirped: Decoded[Peaks]) -> Waiting[bool]:
+        """The same symbols, with nothing to correct, can only decode alike."""
+        if dechirped.doubtful or dechirped.correction.codewords.corrected.any():
+            return False
+        own = yield from self.decisions(dechirped.count)
+        return np.array_equal(own.symbols, dechirped.decisions.symbols)

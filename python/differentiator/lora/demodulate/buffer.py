@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from ...common.arrays import Integers, Samples
+from ...common.arrays import Samples
 
 _Result = TypeVar("_Result")
 
@@ -45,15 +45,19 @@ class SampleBuffer:
     def between(self, start: int, end: int) -> Samples:
         return self._samples[start - self._origin : end - self._origin]
 
-    def rows(self, starts: Integers, length: int) -> Waiting[Samples]:
-        """A copy of `length` samples from each start, in rising order. What is forgotten is 0."""
-        while self.end < starts[-1] + length:
+    @property
+    def kept(self) -> Samples:
+        """From the oldest to the end."""
+        return self.between(self._kept_from, self.end)
+
+    def wait_for(self, start: int, end: int) -> Waiting[Samples]:
+        """As `between`, once those samples have come. What is forgotten is 0."""
+        while self.end < end:
             yield
-        if starts[0] < self._kept_from:
-            kept = self.between(self._kept_from, max(starts[-1] + length, self._kept_from))
-            padded = np.pad(kept, (self._kept_from - starts[0], 0))
-            return windows(padded, length)[starts - starts[0]]
-        return windows(self._samples, length)[starts - self._origin]
+        if start >= self._kept_from:
+            return self.between(start, end)
+        kept = self.between(self._kept_from, max(end, self._kept_from))
+        return np.pad(kept, (end - start - len(kept), 0))
 
 
 def windows(values: Samples, length: int) -> Samples:

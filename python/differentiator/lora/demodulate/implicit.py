@@ -9,19 +9,19 @@ import numpy as np
 
 from ...common.arrays import Floats
 from ..frame import coding
-from ..frame.chirps import DOWN_CHIRPS
 from ..frame.coding import FIRST_BLOCK_SYMBOLS, Header
 from ..frame.settings import LONGEST_PAYLOAD, Settings
 from ..frame.undecoded import HeaderlessFrame
 from .buffer import Waiting
-from .detectors import Decisions, dechirp
+from .peaks import Peaks
 from .sync import Lock
+from .tracking import DataSymbols
 
 _RUN = 4  # symbols at a time
 _MOST_SYMBOLS = 600
 _GONE = 0.55  # of the preamble's peak
-_OVER_NOISE = 2.0  # in power: noise's highest bin passes the logarithm of their number by this much
-# in one symbol of eight
+# In power. Noise's highest bin passes the logarithm of their number by this in one symbol of eight.
+_OVER_NOISE = 2.0
 _MOST_CORRECTED = 0.2  # of the codewords: at the wrong coding rate, half or more fail
 
 
@@ -32,7 +32,7 @@ def guess_header(lock: Lock, settings: Settings) -> Waiting[Header | None]:
         return None
 
     def decoded(rows: Floats, cr: int, narrow: bool) -> coding.Codewords:
-        return coding.decode_blocks(Decisions.from_magnitudes(rows).evidence(narrow), cr)
+        return coding.decode_blocks(Peaks(rows).evidence(0, narrow), cr)
 
     first_rows, rest = np.split(magnitudes, [FIRST_BLOCK_SYMBOLS])
     first = decoded(first_rows, FIRST_BLOCK_SYMBOLS, settings.starts_narrow)
@@ -61,18 +61,9 @@ def headerless_frame(lock: Lock, settings: Settings, guess: Header | None) -> He
         if guess
         else FIRST_BLOCK_SYMBOLS
     )
-    return HeaderlessFrame(
-        b"",
-        crc_ok=False,
-        doubtful=True,
-        clock_ppm=0.0,
-        cr=guess.cr if guess else settings.cr,
-        ldro=ldro,
-        detector="dechirp",
-        last_sample=float(lock.tracker.position(DOWN_CHIRPS + settings.extra_chirps + count)),
-        guess=guess,
-        **lock.facts(settings),
-    )
+    facts = lock.facts(settings, DataSymbols(lock.tracker, settings.data_time), count)
+    found = {"cr": guess.cr if guess else settings.cr, "ldro": ldro, "clock_ppm": 0.0}
+    return HeaderlessFrame(**vars(facts) | found, guess=guess)
 
 
 def _symbols_until_silence(lock: Lock, settings: Settings) -> Waiting[Floats]:
@@ -81,13 +72,9 @@ def _symbols_until_silence(lock: Lock, settings: Settings) -> Waiting[Floats]:
     noise = lock.size**2 / (lock.snr * settings.chips)
     least = max(_GONE * lock.size, math.sqrt((math.log(settings.chips) + _OVER_NOISE) * noise))
     for first in range(0, _MOST_SYMBOLS, _RUN):
-        times = DOWN_CHIRPS + settings.extra_chirps + np.arange(first, first + _RUN)
-        symbols = yield from tracker.cut(times)
-        decisions = dechirp(symbols)
-        assert decisions.magnitudes is not None
-        is_there = np.logical_and.accumulate(decisions.magnitudes.max(axis=1) > least)
-        rows.append(decisions.magnitudes[is_there])
+        magnitudes = (yield from tracker.follow(settings.data_time + first, _RUN)).magnitudes
+        is_there = np.logical_and.accumulate(magnitudes.max(axis=1) > least)
+        rows.append(magnitudes[is_there])
         if not is_there.all():
             break
-        tracker.fit.learn(times, symbols.samples, decisions.symbols)
     return np.concatenate(rows)

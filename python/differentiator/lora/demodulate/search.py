@@ -1,9 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Finds preambles: the matched filter of the up-chirp peaks at the same place in every symbol.
 
+Summing those peaks' power is a radar's non-coherent integration of pulses (Marcum, "A statistical
+theory of target detection by pulsed radar", 1960).
+
 The filter is lib/kernels/lora/preamble_filter.h. This joins its columns of peaks into preambles.
 """
 
+import math
 from dataclasses import dataclass
 
 from ..._native import preamble_filter
@@ -11,8 +15,8 @@ from ..frame.chirps import up_chirp
 from ..frame.settings import OVERSAMPLING
 from .buffer import SampleBuffer
 
-# In samples a symbol: how far a peak may move, and about how far a drifting carrier moves it.
-_WANDER, _SLANT = 2 * OVERSAMPLING, OVERSAMPLING
+_WANDER = 2 * OVERSAMPLING  # how far a peak may move from one symbol to the next, in samples
+_SLANT = OVERSAMPLING  # about how far a drifting carrier moves it
 _ROWS_UNCERTAIN = 3  # in where a preamble seems to end
 
 
@@ -38,12 +42,21 @@ class PreambleSearch:
     def __init__(self, chips: int, may_drift: bool = False) -> None:
         self._row = OVERSAMPLING * chips
         self._filter = preamble_filter(up_chirp(chips, OVERSAMPLING), _SLANT if may_drift else 0)
-        self.restart(-self._row)  # a carrier offset can put the first peak before the stream
+        self.restart(-self._row, -self._row)
 
-    def restart(self, position: int) -> None:
+    def restart(self, position: float, oldest: int) -> None:
+        """From there or a little before, but not from before the oldest sample.
+
+        It keeps to one grid, so that the same samples give the same preambles. That starts a
+        symbol early: a carrier offset can put the first peak before the stream.
+        """
+        step = self._filter.rows_per_step * self._row
+        steps = max(
+            math.floor((position + self._row) / step), math.ceil((oldest + self._row) / step)
+        )
         self._filter.reset()
         self._current: Preamble | None = None
-        self.position = self._origin = position
+        self.position = self._origin = steps * step - self._row
 
     @property
     def is_in_a_preamble(self) -> bool:
@@ -56,9 +69,9 @@ class PreambleSearch:
             return self._current.first
         return max(int(self.position - self._filter.rows_kept * self._row), self._origin)
 
-    def advance(self, buffer: SampleBuffer, most_rows: int = 1 << 30) -> list[Preamble]:
-        end = min(self.position + most_rows * self._row, buffer.end)
-        used, columns = self._filter(buffer.between(self.position, end))
+    def advance(self, buffer: SampleBuffer, end: float = math.inf) -> list[Preamble]:
+        """Searches until a preamble has ended, or the samples have."""
+        used, columns = self._filter(buffer.between(self.position, int(min(end, buffer.end))))
         self.position += used
         found, plain = [], (self._filter.rows_summed - 0.5) * self._row
         for column in columns:

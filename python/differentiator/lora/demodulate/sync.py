@@ -2,37 +2,39 @@
 """Locks a tracker to the end of a preamble, and reads the sync word.
 
 Lateness and carrier offset shift an up-chirp in opposite directions and a down-chirp in the same
-one, so the down-chirps that end the preamble tell the two apart.
+one, so the down-chirps that end the preamble tell the two apart (Bernier, Dehmas and Deparis,
+"Low complexity LoRa frame synchronization for ultra-low power software-defined radios", 2020).
 """
 
 import math
 import statistics
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
 
 import numpy as np
 
-from ..._native import power_spectra
-from ...common.arrays import Samples, phasors
+from ..._native import dechirp, power_spectra
+from ...common.arrays import Integers, Samples, phasors
 from ..frame.chirps import SHORTEST_PREAMBLE, SYNC_STEP, SYNC_SYMBOLS, up_chirp
+from ..frame.received import Frame
 from ..frame.settings import OVERSAMPLING, Settings
 from .buffer import SampleBuffer, Waiting
-from .detectors import dechirp_magnitudes
 from .drift import DRIFTS_ABOVE_SECONDS, measure_drift
 from .search import Preamble
-from .tracking import DOWN_CHIRP, Tracker
+from .tracking import DOWN_CHIRP, DataSymbols, Tracker
 
 # In symbols from the place that the search reports, where the first down-chirp may be.
-_DOWN_CHIRP_PLACES = np.arange(-2, 7)
+_EARLIEST_DOWN_CHIRP = -2
+_LATEST_DOWN_CHIRP = 6
 _LARGEST_OFFSET = 0.26  # of the bandwidth
 # The two down-chirps' summed power, against the mean. Noise reaches it about once in ten tries,
 # and the sync word and the header's checksum stop those.
 _DOWN_CHIRP_THRESHOLD = 12.0
 
-# The last of the preamble, the sync word and both down-chirps.
-_TIMES = np.arange(-SHORTEST_PREAMBLE - SYNC_SYMBOLS, 2.0)
-_KNOWN = (_TIMES < -SYNC_SYMBOLS) | (_TIMES >= 0)
+# Both down-chirps, the last of the preamble, and then the sync word, which is not known.
+_DOWN = 2
+_TIMES = np.r_[0.0:_DOWN, -SHORTEST_PREAMBLE - SYNC_SYMBOLS : 0]
+_KNOWN = slice(-SYNC_SYMBOLS)
 _KNOWN_SYMBOLS = np.where(_TIMES[_KNOWN] < 0, 0, DOWN_CHIRP)
 
 _STRONG_PEAK = 16.0  # a symbol's energy over the noise's, at the sensitivity limit
@@ -40,6 +42,10 @@ _CLEAR_PEAK = 6.0  # a dechirped symbol's strongest bin, against the mean
 # Another spreading factor's preamble repeats too, but dechirps to a comb. This many bins allow for
 # echoes, and for a second preamble.
 _MOST_PEAKS = 10
+
+# Between two locks, in chips: how far apart their up-chirps seem, or their down-chirps.
+SAME_PATH = 4.0  # any nearer, and they are on one signal
+SAME_FRAME = 24.0  # any nearer, and one may be on an echo of the other
 
 # How far before the reported place the buffer must reach, in symbols.
 SYMBOLS_BEFORE_PEAK = SHORTEST_PREAMBLE + SYNC_SYMBOLS + 3
@@ -64,18 +70,33 @@ class Lock:
         """Whether it is clear, and too far above the noise for that to have made it."""
         return self.is_clear and self.snr * self.tracker.chips > _STRONG_PEAK
 
-    def facts(self, settings: Settings) -> dict[str, Any]:
-        """The fields of a `Frame` that its preamble gives."""
+    def is_near(self, other: "Lock | None", chips: float) -> bool:
+        if other is None or self.tracker.chips != other.tracker.chips:
+            return False
+        later = (self.tracker.position(0) - other.tracker.position(0)) / OVERSAMPLING
+        # A bin of carrier offset moves up-chirps by a chip, and down-chirps by one the other way.
+        return abs(later) + abs(self.tracker.carrier - other.tracker.carrier) < chips
+
+    def facts(self, settings: Settings, symbols: DataSymbols, count: int) -> Frame:
+        """A frame of so many symbols, with all but what its payload gives."""
         hertz_per_bin = settings.bandwidth / settings.chips * (-1 if settings.invert_iq else 1)
-        return {
-            "snr_db": 10 * math.log10(max(self.snr, 1e-6)),
-            "carrier_offset": float(self.tracker.carrier * hertz_per_bin),
-            "sync_word": self.sync_word,
-            "first_sample": self.start,
-            "sf": settings.sf,
-            "bandwidth": settings.bandwidth,
-            "invert_iq": bool(settings.invert_iq),
-        }
+        return Frame(
+            payload=b"",
+            crc_ok=False,
+            doubtful=True,
+            snr_db=10 * math.log10(max(self.snr, 1e-6)),
+            carrier_offset=self.tracker.carrier * hertz_per_bin,
+            clock_ppm=1e6 * symbols.tracker.clock_error,
+            cr=settings.cr,
+            ldro=False,
+            sync_word=self.sync_word,
+            detector="dechirp",
+            first_sample=self.start,
+            last_sample=symbols.end(count),
+            sf=settings.sf,
+            bandwidth=settings.bandwidth,
+            invert_iq=bool(settings.invert_iq),
+        )
 
 
 def synchronise(
@@ -94,27 +115,24 @@ def synchronise(
     start = seeming_start + OVERSAMPLING * carrier
     tracker, drift = Tracker.from_guess(buffer, chips, start, carrier, 0, symbol_seconds), None
     if symbol_seconds > DRIFTS_ABOVE_SECONDS:
-        drift = measure_drift((yield from tracker.cut(_TIMES)).samples, _TIMES)
+        drift = measure_drift((yield from tracker.cut(_TIMES))[1], _TIMES)
     if drift:
         guess = start + OVERSAMPLING * drift.late, carrier + drift.carrier, drift.slope
         tracker = Tracker.from_guess(buffer, chips, *guess, symbol_seconds)
 
     # The SNR is right only for symbols that are cut well, and long ones take two steps to get so.
     for _ in range(2 if chips <= 2048 else 3):
-        samples = (yield from tracker.cut(_TIMES)).samples
+        _, samples = yield from tracker.cut(_TIMES)
         if drift:
             samples = drift.straightened(samples, _TIMES)
-        tracker.fit.forget()
-        snr = tracker.fit.learn(_TIMES[_KNOWN], samples[_KNOWN], _KNOWN_SYMBOLS)
+        snr = tracker.refit(_TIMES[_KNOWN], samples[_KNOWN], _KNOWN_SYMBOLS)
 
     # A frame's padding looks like preamble, and may run straight into the next frame's.
     fewest = SHORTEST_PREAMBLE + SYNC_SYMBOLS
     symbols_before = max(round((seeming_start - preamble.first) / row), fewest)
     room = (tracker.position(0) - busy_until) / row + 0.1
-    start = float(
-        tracker.position(-(int(room) if fewest <= room < symbols_before else symbols_before))
-    )
-    powers = dechirp_magnitudes(samples[_TIMES < 0]) ** 2
+    start = tracker.position(-(int(room) if fewest <= room < symbols_before else symbols_before))
+    powers = dechirp(samples[_DOWN:]) ** 2
     summed = powers[:SHORTEST_PREAMBLE].sum(axis=0)
     if np.count_nonzero(summed > summed[0] / 2) > _MOST_PEAKS:
         return None
@@ -131,8 +149,8 @@ def _find_down_chirps(
 ) -> Waiting[tuple[int, float] | None]:
     """Where they seem to start, on the up-chirps' timing, and the carrier offset in bins."""
     row = OVERSAMPLING * chips
-    starts = late + row * np.append(_DOWN_CHIRP_PLACES, _DOWN_CHIRP_PLACES[-1] + 1)
-    rows = yield from buffer.rows(starts, row)
+    first, end = (late + row * each for each in (_EARLIEST_DOWN_CHIRP, _LATEST_DOWN_CHIRP + 2))
+    rows = (yield from buffer.wait_for(first, end)).reshape(-1, row)
     # On that timing a down-chirp's tone is at twice the offset. Padding finds it to half a bin.
     reach = int(4 * _LARGEST_OFFSET * chips)
     power = power_spectra(rows, 2 * row, _raised_chirp(chips, reach))[:, : 2 * reach + 1]
@@ -141,7 +159,7 @@ def _find_down_chirps(
     mean = pairs[place].sum() / (2 * pairs.shape[1])
     if not pairs[place, column] > _DOWN_CHIRP_THRESHOLD * mean:
         return None
-    return int(starts[place]), (column - reach) / 4
+    return first + place * row, (column - reach) / 4
 
 
 @cache
@@ -153,9 +171,13 @@ def _raised_chirp(chips: int, reach: int) -> Samples:
 
 def _read_sync_word(powers: Samples) -> tuple[tuple[int, int], int]:
     """Gives its two symbols, and its value."""
-    # Some radios are reported to send a nibble of 8 or more as a negative number.
-    most = powers.shape[1] // SYNC_STEP
-    nibbles = np.arange(-8, 16) if most >= 16 else np.arange(most)
-    high, low = nibbles[powers[:, SYNC_STEP * nibbles].argmax(axis=1)].tolist()
     chips = powers.shape[1]
+    nibbles = _possible_nibbles(chips)
+    high, low = nibbles[powers[:, SYNC_STEP * nibbles].argmax(axis=1)].tolist()
     return (SYNC_STEP * high % chips, SYNC_STEP * low % chips), high % 16 << 4 | low % 16
+
+
+@cache
+def _possible_nibbles(chips: int) -> Integers:
+    # Some radios are reported to send a nibble of 8 or more as a negative number.
+    return np.arange(-8, 16) if chips >= 16 * SYNC_STEP else np.arange(chips // SYNC_STEP)

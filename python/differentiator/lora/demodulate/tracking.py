@@ -1,18 +1,19 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Cuts a frame into symbols that are on time and on frequency.
 
-Where they are comes from a running fit, which learns from each symbol once it is decided: see
-lib/kernels/lora/chirp_fit.h.
+Where they are comes from a running fit, which learns from each symbol's dechirped peak: tracking
+that is decision-directed. See lib/kernels/lora/symbol_tracker.h.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._native import chirp_fit, straighten_symbols
-from ...common.arrays import Floats, Samples
+from ..._native import symbol_tracker
+from ...common.arrays import Floats, Integers, Samples
 from ..frame.chirps import up_chirp
 from ..frame.settings import OVERSAMPLING
 from .buffer import SampleBuffer, Waiting
@@ -21,14 +22,12 @@ from .buffer import SampleBuffer, Waiting
 DOWN_CHIRP = -1
 
 
-@dataclass(frozen=True)
-class Symbols:
+class Symbols(NamedTuple):
     """One row for each symbol."""
 
     spectra: Samples  # inside the bandwidth, in FFT order
-    samples: Samples  # one for each chip
-    starts: Floats
-    carriers: Floats
+    magnitudes: Samples  # dechirped: one for each value that the symbol may have
+    places: Floats  # its start on the buffer, and its carrier
 
 
 @dataclass(frozen=True)
@@ -41,8 +40,7 @@ class Tracker:
 
     buffer: SampleBuffer
     chips: int
-    start: float
-    fit: Any
+    kernel: Any
     learns: bool = True
 
     @classmethod
@@ -55,38 +53,84 @@ class Tracker:
         drift: float = 0.0,
         symbol_seconds: float = 0.0,
     ) -> "Tracker":
-        fit = chirp_fit(filtered_chirp(chips), carrier, drift, symbol_seconds)
-        return cls(buffer, chips, start, fit)
+        chirp = filtered_chirp(chips)[None]
+        return cls(buffer, chips, symbol_tracker(chirp, start, carrier, drift, symbol_seconds))
 
     def copy(self) -> "Tracker":
-        return replace(self, fit=self.fit.copy())
+        return replace(self, kernel=self.kernel.copy())
 
     @property
     def carrier(self) -> float:
-        return self.fit.state()[2]
+        return self.kernel.state()[2]
 
     @property
     def clock_error(self) -> float:
         """Positive if the transmitter's clock is fast."""
-        return -self.fit.state()[1] / self.chips
+        return -self.kernel.state()[1] / self.chips
 
-    def position(self, time: Any) -> Any:
-        """On the buffer, in samples, for one time or an array of them."""
-        late, stretch, _, _ = self.fit.state()
-        return time * (OVERSAMPLING * (self.chips + stretch)) + (self.start + OVERSAMPLING * late)
+    def position(self, time: float) -> float:
+        """On the buffer, in samples."""
+        return self.kernel.position(time)
 
-    def places(self, times: Floats) -> tuple[Floats, Floats]:
-        """The start and the carrier of the symbol at each time. Both are right at its middle."""
-        _, _, carrier, drift = self.fit.state()
-        middles = times + 0.5
-        return self.position(middles) - OVERSAMPLING * self.chips / 2, carrier + drift * middles
+    def places(self, times: Floats) -> Floats:
+        """As in `Symbols`."""
+        return self.kernel.places(times)
 
-    def cut(self, times: Floats) -> Waiting[Symbols]:
-        starts, carriers = self.places(times)
-        whole, fractions = np.divmod(starts, 1)
-        rows = yield from self.buffer.rows(whole.astype(int), OVERSAMPLING * self.chips)
-        spectra, samples = straighten_symbols(rows, carriers, fractions)
-        return Symbols(spectra, samples, starts, carriers)
+    def cut(self, times: Floats) -> Waiting[tuple[Samples, Samples]]:
+        """Gives each symbol's spectrum, and its samples, one for each chip."""
+        while (rows := self.kernel.cut(self.buffer.kept, self.buffer.oldest, times)) is None:
+            yield
+        return rows
+
+    def refit(self, times: Floats, samples: Samples, symbols: Integers) -> float:
+        """Fits to known symbols alone, and returns their signal-to-noise ratio."""
+        return self.kernel.refit(times, samples, symbols)
+
+    def follow(self, time: float, count: int) -> Waiting[Symbols]:
+        """Cuts and dechirps unknown symbols, from that time on."""
+        shape, buffer, done = (count, self.chips), self.buffer, 0
+        spectra, magnitudes = np.empty(shape, np.complex64), np.empty(shape, np.float32)
+        symbols = Symbols(spectra, magnitudes, np.empty((count, 2)))
+        while True:
+            rest = (rows[done:] for rows in symbols)
+            done += self.kernel.follow(buffer.kept, buffer.oldest, time + done, self.learns, *rest)
+            if done == count:
+                return symbols
+            yield
+
+
+class DataSymbols:
+    """A frame's symbols from `time` on, followed as far as anyone has asked.
+
+    Args:
+        sharpen: Gives better magnitudes than dechirping does.
+    """
+
+    def __init__(
+        self, tracker: Tracker, time: float, sharpen: Callable[[Samples], Floats] | None = None
+    ) -> None:
+        self.tracker, self._time, self._sharpen = tracker.copy(), time, sharpen
+        self.runs: list[Symbols] = []
+        self._count = 0
+
+    def follow(self, count: int) -> Waiting[None]:
+        if count > self._count:
+            run = yield from self.tracker.follow(self._time + self._count, count - self._count)
+            if self._sharpen:
+                run = run._replace(magnitudes=self._sharpen(run.spectra))
+            self.runs.append(run)
+            self._count = count
+
+    def magnitudes(self, count: int) -> Waiting[Floats]:
+        yield from self.follow(count)
+        return np.concatenate([run.magnitudes for run in self.runs])[:count]
+
+    def places(self, count: int) -> Floats:
+        return np.concatenate([run.places for run in self.runs])[:count]
+
+    def end(self, count: int) -> float:
+        """Where that many symbols end, on the buffer."""
+        return self.tracker.position(self._time + count)
 
 
 @cache

@@ -17,11 +17,10 @@ import numpy as np
 from ...common.arrays import Floats, Integers, Samples, phasors
 from ...common.checks import whole_number
 from ...common.messages import refusal
-from .settings import Settings
+from .settings import DOWN_CHIRPS, Settings
 
 SHORTEST_PREAMBLE = 6
 SYNC_SYMBOLS = 2
-DOWN_CHIRPS = 2.25
 SYNC_STEP = 8  # each nibble of the sync word is sent as this many times its value
 
 

@@ -57,7 +57,7 @@ def encode(payload: bytes, settings: Settings) -> Integers:
     """The symbols that follow the preamble."""
     check_payload(payload, settings)
     header = Header(len(payload), settings.cr, settings.crc)
-    body = _whiten(payload) + (_crc(payload) if header.crc else b"")
+    body = _whiten(payload) + (crc_of(payload) if header.crc else b"")
     nibbles = [] if settings.implicit_length else _header_nibbles(header)
     nibbles += [nibble for byte in body for nibble in (byte & 15, byte >> 4)]
     return encode_nibbles(nibbles, settings, header.cr, settings.ldro_choices[0])
@@ -65,7 +65,7 @@ def encode(payload: bytes, settings: Settings) -> Integers:
 
 def encode_nibbles(nibbles: list[int], settings: Settings, cr: int, ldro: bool) -> Integers:
     """It pads the last block with zeros. Radios send other padding, and receivers ignore it."""
-    sf, width = settings.sf, _first_width(settings)
+    sf, width = settings.sf, first_width(settings)
     first = _encode_blocks(nibbles[:width], sf, FIRST_BLOCK_SYMBOLS, settings.starts_narrow)
     return np.r_[first, _encode_blocks(nibbles[width:], sf, cr, narrow=ldro)]
 
@@ -100,11 +100,11 @@ def check_payload(payload: bytes, settings: Settings) -> None:
 
 def nibble_count(header: Header, settings: Settings) -> int:
     """Any more are padding."""
-    return _payload_start(settings) + 2 * header.length + 4 * header.crc
+    return payload_start(settings) + 2 * header.length + 4 * header.crc
 
 
 def symbol_count(header: Header, settings: Settings, ldro: bool) -> int:
-    left = nibble_count(header, settings) - _first_width(settings)
+    left = nibble_count(header, settings) - first_width(settings)
     blocks = -(-left // (settings.sf - 2 * ldro))
     return FIRST_BLOCK_SYMBOLS + header.cr * max(blocks, 0)
 
@@ -122,10 +122,10 @@ def read_header(nibbles: Integers, settings: Settings) -> Header | None:
 def read_payload(
     nibbles: Integers, header: Header, settings: Settings
 ) -> tuple[bytes, bool | None]:
-    pairs = nibbles[_payload_start(settings) : nibble_count(header, settings)]
+    pairs = nibbles[payload_start(settings) : nibble_count(header, settings)]
     body = bytes((pairs[0::2] | pairs[1::2] << 4).tolist())
     payload = _whiten(body[: header.length])
-    return payload, _crc(payload) == body[header.length :] if header.crc else None
+    return payload, crc_of(payload) == body[header.length :] if header.crc else None
 
 
 def decode_blocks(evidence: Floats, cr: int) -> Codewords:
@@ -133,19 +133,23 @@ def decode_blocks(evidence: Floats, cr: int) -> Codewords:
     width = evidence.shape[1]
     symbol, bit = _interleaver(width, cr)
     received = evidence.reshape(-1, cr, width)[:, symbol, bit].reshape(-1, cr)
-    scores = np.einsum("ij,kj->ik", received, _codewords(cr))
+    scores = np.einsum("ij,kj->ik", received, codewords_of(cr))
     nibbles, ranked = scores.argmax(axis=1), np.sort(scores, axis=1)
-    corrected = np.any((received > 0) != _codewords(cr)[nibbles], axis=1)
+    corrected = np.any((received > 0) != codewords_of(cr)[nibbles], axis=1)
     return Codewords(nibbles, ranked[:, -1] - ranked[:, -2], corrected)
 
 
 def bit_signs(symbols: Integers, sf: int, narrow: bool) -> Floats:
     """The bits of each symbol's label, as +1 and -1."""
+    bits = labels_of(symbols, sf, narrow)[:, None] >> np.arange(sf - 2 * narrow)[::-1] & 1
+    return np.where(bits, 1.0, -1.0)
+
+
+def labels_of(symbols: Integers, sf: int, narrow: bool) -> Integers:
     value = (symbols - 1) % (1 << sf)
     if narrow:
         value = (value + 2) % (1 << sf) >> 2
-    bits = (value ^ value >> 1)[:, None] >> np.arange(sf - 2 * narrow)[::-1] & 1
-    return 2.0 * bits - 1
+    return value ^ value >> 1
 
 
 @cache
@@ -160,7 +164,7 @@ def _encode_blocks(nibbles: list[int], sf: int, cr: int, narrow: bool) -> Intege
     padded = np.array(nibbles + [0] * (-len(nibbles) % width), int)
     bits = np.zeros((len(padded) // width, cr, width), int)
     symbol, bit = _interleaver(width, cr)
-    bits[:, symbol, bit] = _codewords(cr)[padded].reshape(-1, width, cr)
+    bits[:, symbol, bit] = codewords_of(cr)[padded].reshape(-1, width, cr)
     labels = bits.reshape(-1, width) @ (1 << np.arange(width)[::-1])
     return symbols_by_label(sf, narrow)[labels]
 
@@ -173,16 +177,19 @@ def _interleaver(width: int, cr: int) -> tuple[Integers, Integers]:
 
 
 @cache
-def _codewords(cr: int) -> Floats:
+def codewords_of(cr: int) -> Floats:
+    """A row of bits for each nibble: its own, from the lowest, and then the parity bits."""
     masks = (1, 2, 4, 8, *((0b1111,) if cr == 5 else _PARITY_MASKS[: cr - 4]))
     return np.array([[(nibble & mask).bit_count() % 2.0 for mask in masks] for nibble in range(16)])
 
 
-def _first_width(settings: Settings) -> int:
+def first_width(settings: Settings) -> int:
+    """How many codewords the first block has."""
     return settings.sf - 2 * settings.starts_narrow
 
 
-def _payload_start(settings: Settings) -> int:
+def payload_start(settings: Settings) -> int:
+    """In nibbles."""
     return 0 if settings.implicit_length else _HEADER_NIBBLES
 
 
@@ -194,7 +201,7 @@ def _header_nibbles(header: Header) -> list[int]:
     return [fields >> 8, fields >> 4 & 15, fields & 15, checksum >> 4, checksum & 15]
 
 
-def _crc(payload: bytes) -> bytes:
+def crc_of(payload: bytes) -> bytes:
     """The CCITT remainder without the usual two zero bytes, so the last two go in as they are."""
     remainder = binascii.crc_hqx(payload[:-2], 0) ^ int.from_bytes(payload[-2:], "big")
     return remainder.to_bytes(2, "little")

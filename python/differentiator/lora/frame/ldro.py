@@ -14,6 +14,7 @@ from .coding import FIRST_BLOCK_SYMBOLS
 from .settings import Settings
 
 _LEAST_SHARE = 0.7  # between a quarter and all, with room for errors and for zeros as padding
+_MOST_MISFIT = 0.5  # without LDRO, it is near three quarters
 
 
 class LdroEvidence(NamedTuple):
@@ -28,6 +29,11 @@ class LdroEvidence(NamedTuple):
     has_ldro: bool | None
     misfit: float
     has_slipped: bool
+
+    @property
+    def is_possible(self) -> bool:
+        """Whether the frame may have LDRO, with a slip or without."""
+        return self.misfit < _MOST_MISFIT
 
 
 def ldro_evidence(symbols: Integers, settings: Settings) -> LdroEvidence:

@@ -16,6 +16,7 @@ BANDWIDTHS += [1625e3 / divisor for divisor in (8, 4, 2, 1)]
 
 # The receiver works at this many samples a chip.
 OVERSAMPLING = 2
+DOWN_CHIRPS = 2.25
 
 _MOST_SAMPLES_A_CHIP = 150_000  # the channel filter grows with it
 _LDRO_ABOVE_SECONDS = 16e-3
@@ -72,6 +73,11 @@ class Settings:
     def extra_chirps(self) -> int:
         """SF5 and SF6 have two more, after the down-chirps."""
         return 2 if self.sf < 7 else 0
+
+    @property
+    def data_time(self) -> float:
+        """From the first down-chirp to the first symbol of data, in symbols."""
+        return DOWN_CHIRPS + self.extra_chirps
 
     @property
     def starts_narrow(self) -> bool:

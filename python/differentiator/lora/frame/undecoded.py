@@ -28,6 +28,21 @@ class HeaderlessFrame(Frame):
     guess: Header | None = None
 
 
+class LonePreamble(NamedTuple):
+    """A clear preamble that a scan found, with no sync word after it.
+
+    Attributes:
+        offset: In Hz from the input's centre. With no down-chirps, it is only near.
+        is_cut_off: Whether the input ended there.
+    """
+
+    sf: int
+    bandwidth: float
+    offset: float
+    is_cut_off: bool
+    score: float  # a symbol's energy over the noise's
+
+
 def frames_in_words(count: int) -> str:
     return "1 frame" if count == 1 else f"{count} frames"
 

@@ -5,9 +5,10 @@ from dataclasses import replace
 
 from ..frame.received import Frame
 from ..frame.settings import SPREADING_FACTORS
-from ..frame.undecoded import HeaderlessFrame
+from ..frame.undecoded import HeaderlessFrame, LonePreamble
 from ..receive.receiver import Receiver
 from ..tuning import channel_tuner
+from .channels import MOST_STRAY_SCORE, Channel
 from .preambles import Hit, PreambleDetector
 
 # In symbols. A hit may be at either end of a preamble.
@@ -20,8 +21,9 @@ _SAME_CHANNEL = 0.12  # in bandwidths: within the carrier offset that a receiver
 class ChannelReceiver:
     """Receives one channel from a little before a hit, until no frame can follow its last hit."""
 
-    def __init__(self, detector: PreambleDetector, hit: Hit, centre: float) -> None:
-        self._detector, self._bands, self.centre = detector, detector.bands, centre
+    def __init__(self, detector: PreambleDetector, hit: Hit, channel: Channel) -> None:
+        self._detector, self._bands, (centre, self._score) = detector, detector.bands, channel
+        self.centre, self._has_heard = centre, False
         self._band = self._bands.nearest(centre)
         self._tuner = channel_tuner(self._bands.rate, detector.settings.bandwidth)
         self._tuner.set_offset(centre - self._bands.centres[self._band])
@@ -72,7 +74,19 @@ class ChannelReceiver:
         if is_own and not isinstance(frame, HeaderlessFrame):
             self._stays_until = max(self._stays_until, frame.last_sample)
 
+    def lone_preamble(self, end: float) -> LonePreamble | None:
+        """The one that started it, if that was clear and led to nothing. The input is at `end`."""
+        if self._has_heard or self.undecoded or self._score < MOST_STRAY_SCORE:
+            return None
+        last_hit = self._start + self._scale * self._stays_until
+        is_cut_off = (
+            end / self._bands.decimation < last_hit + SYMBOLS_BEFORE_HIT * self._detector.period
+        )
+        link = self._detector.settings
+        return LonePreamble(link.sf, link.bandwidth, self.centre, is_cut_off, self._score)
+
     def _placed(self, frame: Frame) -> Frame:
+        self._has_heard = True
         offset = float(round(self.centre + frame.carrier_offset))
         frame = replace(frame, carrier_offset=self.centre + frame.carrier_offset - offset)
         decimation = self._bands.decimation

@@ -15,7 +15,7 @@ from ...common.arrays import Samples, zero_bad_samples
 from ...common.messages import refusal
 from ..frame.received import Frame
 from ..frame.settings import BANDWIDTHS, SPREADING_FACTORS, Settings
-from ..frame.undecoded import HeaderlessFrame, UndecodedFrame
+from ..frame.undecoded import HeaderlessFrame, LonePreamble, UndecodedFrame
 from .bands import Bands, decimation_for
 from .channel_receiver import SYMBOLS_BEFORE_HIT, ChannelReceiver
 from .ordering import FrameQueue
@@ -43,6 +43,7 @@ class Scanner:
     Attributes:
         sightings: Counts the preambles that gave no frame.
         headerless: The last few hundred of those, each with the settings that were found for it.
+        lone_preambles: The last few hundred clear ones that no sync word followed.
     """
 
     def __init__(self, samp_rate: float) -> None:
@@ -53,7 +54,13 @@ class Scanner:
         self.reset()
 
     def reset(self) -> None:
-        """Starts a new stream."""
+        """Starts a new stream, and forgets what was seen in the last."""
+        self._start_stream()
+        self.sightings: Counter[UndecodedFrame] = Counter()
+        self.headerless: deque[HeaderlessFrame] = deque(maxlen=_MOST_HEADERLESS)
+        self.lone_preambles: deque[LonePreamble] = deque(maxlen=_MOST_HEADERLESS)
+
+    def _start_stream(self) -> None:
         pairs = list(_detector_pairs(self._samp_rate, self._step))
         threads = min(os.cpu_count() or 1, _MOST_THREADS)
         self._per_thread = [pairs[k::threads] for k in range(threads)]
@@ -63,8 +70,6 @@ class Scanner:
         self._receivers: list[ChannelReceiver] = []
         self._gathered = self._position = 0
         self._queue = FrameQueue(self._samp_rate)
-        self.sightings: Counter[UndecodedFrame] = Counter()
-        self.headerless: deque[HeaderlessFrame] = deque(maxlen=_MOST_HEADERLESS)
 
     def push(self, samples: Samples) -> list[Frame]:
         """The frames before which no other can now turn up."""
@@ -80,7 +85,7 @@ class Scanner:
         return frames
 
     def finish(self) -> list[Frame]:
-        """Ends the stream."""
+        """Ends the stream. The next samples start another."""
         # Silence pushes the last samples through the filters. Any whole frame was seen before it.
         self._advance(self._take_gathered())
         self._advance(np.zeros(self._step, np.complex64))
@@ -88,13 +93,19 @@ class Scanner:
             self._advance(np.zeros(0, np.complex64))
         for receiver in self._receivers:
             self._queue.add(receiver.finish())
-            self.sightings += receiver.undecoded
-        self._receivers = []
-        return [
+            self._retire(receiver)
+        frames = [
             frame
             for frame in self._release(math.inf)
             if not frame.is_made_up_after(self._position + self._queue.symbol_length(frame) / 2)
         ]
+        self._start_stream()
+        return frames
+
+    def _retire(self, receiver: ChannelReceiver) -> None:
+        self.sightings += receiver.undecoded
+        if preamble := receiver.lone_preamble(self._position):
+            self.lone_preambles.append(preamble)
 
     def _release(self, horizon: float) -> list[Frame]:
         frames = self._queue.release(horizon)
@@ -123,12 +134,12 @@ class Scanner:
         for detector, hit, channel in sorted(found, key=Detection.seconds):
             is_known = any(each.takes(detector, hit, channel.centre) for each in self._receivers)
             if not is_known and len(self._receivers) < _MOST_CHANNELS:
-                self._receivers.append(ChannelReceiver(detector, hit, channel.centre))
+                self._receivers.append(ChannelReceiver(detector, hit, channel))
         for receiver in list(self._receivers):
             self._queue.add(receiver.advance())
             if receiver.is_done:
                 self._receivers.remove(receiver)
-                self.sightings += receiver.undecoded
+                self._retire(receiver)
 
     def _horizon(self) -> float:
         """No frame that is still to be found starts before this sample."""

@@ -1,0 +1,163 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The decoder, as a block: symbols in, and PDUs out."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+
+from ...blocks.queue_block import split_at
+from ...chain.timing import NOTHING, joined
+from ...common.arrays import Samples
+from ...common.messages import refusal
+from ..demodulate.buffer import Waiting
+from ..demodulate.decisions import HardDecisions
+from ..demodulate.decoder import decode, decode_header
+from ..frame.coding import FIRST_BLOCK_SYMBOLS
+from ..frame.received import Frame
+from ..frame.settings import Settings
+from .frame_sink import FrameBlock, OnFrame
+from .metadata import FRAME_TAG, fields_in
+
+SYMBOL_TYPES = {"complex": np.complex64, "float": np.float32, "int": np.int32, "short": np.int16}
+
+_FRAME_FIELDS = {each.name for each in fields(Frame)}
+_UNKNOWN = Frame(
+    payload=b"",
+    crc_ok=None,
+    snr_db=math.nan,
+    carrier_offset=math.nan,
+    clock_ppm=math.nan,
+    cr=5,
+    ldro=False,
+    sync_word=0,
+    detector="external",
+    first_sample=math.nan,
+    last_sample=math.nan,
+)
+
+
+class lora_decoder(FrameBlock):
+    """Takes symbols, and publishes each frame on the port "pdus", as `lora_receiver` does.
+
+    A frame starts at a "lora_frame" tag, which gives its metadata. In a stream that has no such
+    tags, a frame starts at each faultless header.
+
+    Args:
+        symbol_type: "complex" for each symbol's value, and its confidence from 0 to 1 as the
+            imaginary part. Or "float", "int" or "short", for plain values.
+        on_frame: Called with each `Frame`, on the scheduler's thread. An exception is logged.
+        The rest are those of `Settings`. The frame sync's tag overrides `sf` and `bandwidth`, and
+        stands in for an `implicit_length` of None.
+    """
+
+    def __init__(
+        self,
+        sf: int = 7,
+        bandwidth: float = 125e3,
+        ldro: str | bool = "auto",
+        implicit_length: int | None = None,
+        cr: int = 5,
+        crc: bool = True,
+        symbol_type: str = "complex",
+        on_frame: OnFrame = None,
+    ) -> None:
+        if symbol_type not in SYMBOL_TYPES:
+            known = ", ".join(SYMBOL_TYPES)
+            raise refusal("{symbol_type} {!r} is unknown; use {}", symbol_type, known)
+        self._decoder = _StreamDecoder(Settings(sf, bandwidth, cr, crc, implicit_length, ldro))
+        super().__init__("lora_decoder", self._decoder, on_frame, SYMBOL_TYPES[symbol_type])
+        self.connect(self, self.sink)
+
+    def configure(self, sf: int, bandwidth: float) -> None:
+        """Changes both from the next frame on, or neither."""
+        self._decoder.settings = replace(self._decoder.settings, sf=sf, bandwidth=bandwidth)
+
+
+class _StreamDecoder:
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.log: Callable[[str], None] = print
+        self._has_reported = False
+
+    def reset(self) -> None:
+        self._symbols: Samples = NOTHING
+        self._facts: dict[str, Any] | None = None  # of the tagged frame that is coming in
+        self._has_tags = False
+
+    def push(self, items: Samples, tags: Sequence[Any]) -> list[Frame]:
+        frames = []
+        for value, _, piece in split_at(FRAME_TAG, items, tags):
+            is_a_copy = self._facts is not None and len(self._symbols) < FIRST_BLOCK_SYMBOLS
+            if value is not None and not is_a_copy:
+                frames += self._read_tagged(has_ended=True)
+                self._symbols, self._facts, self._has_tags = NOTHING, fields_in(value), True
+            if self._facts is not None or not self._has_tags:
+                self._symbols = joined(self._symbols, piece.astype(np.complex64))
+                frames += self._read_tagged(False) if self._has_tags else self._read_untagged(False)
+        return frames
+
+    def finish(self) -> list[Frame]:
+        return self._read_tagged(True) if self._has_tags else self._read_untagged(True)
+
+    def _read_tagged(self, has_ended: bool) -> list[Frame]:
+        if (facts := self._facts) is None:
+            return []
+        count = facts.get("symbols", math.inf)
+        if len(self._symbols) < count < math.inf and not has_ended:
+            return []
+        self._symbols = self._symbols[: int(min(count, len(self._symbols)))]
+        is_over, frame, _ = self._read(facts, has_ended or count < math.inf)
+        if is_over:
+            self._facts = None
+            if not (frame or self._has_reported):
+                self.log("nothing decoded yet: a frame's header failed, or it had too few symbols")
+            self._has_reported = True
+        return [frame] if frame else []
+
+    def _read_untagged(self, has_ended: bool) -> list[Frame]:
+        frames = []
+        while len(self._symbols) >= FIRST_BLOCK_SYMBOLS:
+            first = _decisions(self._symbols[:FIRST_BLOCK_SYMBOLS], self.settings)
+            header, block = decode_header(first, self.settings)
+            used = 1
+            if header and not block.corrected.any():
+                is_over, frame, used = self._read({}, has_ended)
+                if not is_over:
+                    break
+                frames += [frame] if frame else []
+            self._symbols = self._symbols[used:]
+        return frames
+
+    def _read(self, facts: dict[str, Any], has_ended: bool) -> tuple[bool, Frame | None, int]:
+        """Gives whether there were symbols enough, the frame, and how many symbols it took."""
+        tagged = ["sf", "bandwidth"]
+        tagged += [] if self.settings.implicit_length else ["implicit_length", "cr", "crc"]
+        settings = replace(self.settings, **{key: facts[key] for key in facts.keys() & tagged})
+
+        def decide(count: int) -> Waiting[HardDecisions | None]:
+            if len(self._symbols) < count:
+                if not has_ended:
+                    yield
+                return None
+            return _decisions(self._symbols[:count], settings)
+
+        try:
+            next(decode(decide, settings))
+        except StopIteration as finished:
+            if not (decoded := finished.value):
+                return True, None, 1
+            known: dict[str, Any] = {"sf": settings.sf, "bandwidth": settings.bandwidth}
+            known |= {key: facts[key] for key in facts.keys() & _FRAME_FIELDS}
+            return True, decoded.frame(replace(_UNKNOWN, **known)), decoded.count
+        return False, None, 0
+
+
+def _decisions(items: Samples, settings: Settings) -> HardDecisions:
+    """Values that come with no confidence at all are taken as certain."""
+    is_a_number = np.abs(items) < 1e9
+    values, confidence = (np.where(is_a_number, each, 0) for each in (items.real, items.imag))
+    confidence = np.clip(confidence, 0, 1) if confidence.any() else 1.0 * is_a_number
+    return HardDecisions(np.rint(values).astype(int) % settings.chips, confidence, settings.sf)

@@ -1,0 +1,85 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The first half of a receiver, on arrays: it gives each frame's symbols, ready for a detector."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..._native import oversample_symbols
+from ...chain.timing import NOTHING
+from ...common.arrays import Samples, phasors
+from ..demodulate.buffer import Waiting
+from ..demodulate.decoder import decode_header
+from ..demodulate.peaks import Peaks
+from ..demodulate.sync import SAME_FRAME, Lock
+from ..demodulate.tracking import DataSymbols
+from ..frame.coding import FIRST_BLOCK_SYMBOLS, symbol_count
+from ..frame.ldro import ldro_evidence
+from ..frame.received import Frame
+from ..frame.settings import Settings
+from .plain import PlainReceiver
+from .stream import Stream
+
+
+@dataclass(frozen=True)
+class SyncedFrame(Frame):
+    """A frame with no payload yet.
+
+    Attributes:
+        rows: One for each symbol of data, on time and on frequency, at two samples a chip.
+    """
+
+    rows: Samples = field(default_factory=lambda: NOTHING)
+
+    @property
+    def end(self) -> float:
+        return self.last_sample
+
+
+class Framer(Stream[SyncedFrame]):
+    """Searches and synchronises. Overlapping frames come one after the other, as they are."""
+
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings, settings.chips)
+
+    def reset(self) -> None:
+        super().reset()
+        self._plain = PlainReceiver(self.settings, self._buffer, _cut_frame, self._is_given)
+        self._given: Lock | None = None
+
+    @property
+    def earliest(self) -> float:
+        return self._plain.earliest
+
+    def _receive(self) -> tuple[list[SyncedFrame], float]:
+        frames = []
+        while heard := self._plain.next():
+            if heard.reading:
+                frames.append(heard.reading)
+                self._given = heard.lock
+            elif heard.lock and heard.lock.is_clear:
+                self._count_sighting(heard, heard.lock.sync_word)
+        return frames, self._plain.needs_from
+
+    def _is_given(self, lock: Lock) -> bool:
+        """The search can find one preamble twice."""
+        return lock.is_near(self._given, SAME_FRAME)
+
+
+def _cut_frame(lock: Lock, settings: Settings) -> Waiting[SyncedFrame | None]:
+    """It reads the header, to know where the frame ends."""
+    symbols = DataSymbols(lock.tracker, settings.data_time)
+    header, _ = decode_header(Peaks((yield from symbols.magnitudes(FIRST_BLOCK_SYMBOLS))), settings)
+    if header is None:
+        return None
+    count, *longer = sorted(symbol_count(header, settings, each) for each in settings.ldro_choices)
+    peaks = Peaks((yield from symbols.magnitudes(count)))
+    if longer and ldro_evidence(peaks.symbols, settings).is_possible:
+        yield from symbols.follow(count := longer[0])
+    rows = oversample_symbols(np.concatenate([run.spectra for run in symbols.runs]))
+    # Each symbol's carrier was taken out from a phase of 0. This joins those phases up.
+    starts, carriers = symbols.places(count).T
+    turns = np.cumsum(np.r_[0, carriers[:-1] * np.diff(np.floor(starts))]) / rows.shape[1]
+    rows *= phasors(-turns)[:, None]
+    facts = vars(lock.facts(settings, symbols, count)) | {"crc_ok": False if header.crc else None}
+    return SyncedFrame(**facts, rows=rows)

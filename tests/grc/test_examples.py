@@ -107,6 +107,33 @@ def test_the_lora_loopback_needs_its_delay_compensated(example, misalignment, ex
     assert pmt.symbol_to_string(texts.get_message(4)).startswith(expected)
 
 
+@pytest.mark.parametrize(
+    "slider, value, works",
+    [
+        ("band", 35, True),
+        ("band", 2, False),
+        ("snr_db", 15, True),
+        ("snr_db", 0, False),
+        ("misalignment", 1, False),
+        ("misalignment", -1, False),
+    ],
+)
+def test_lora_frames_pass_through_the_hand_wired_discriminator(example, slider, value, works):
+    top, texts = example("lora_alignment")(), blocks.message_debug()
+    getattr(top, f"set_{slider}")(value)
+    top.throttle.set_sample_rate(20 * top.samp_rate)
+    top.msg_disconnect(top.beacon, "strobe", top.tally, "next")
+    top.msg_connect(top.tally, "text", texts, "store")
+    top.connect(top.detector, symbols := blocks.vector_sink_c())
+    with running(top):
+        for number in range(1, 16):
+            top.tally.send(pmt.PMT_T)
+            wait_until(lambda number=number: len(symbols.tags()) == number)
+        wait_until(lambda: texts.num_messages() == 12)
+    share = int(str(texts.get_message(11)).removesuffix("% of the last 12"))
+    assert share > 90 if works else share < 70
+
+
 def test_lora_from_a_recording(tmp_path):
     program = grcc(EXAMPLES / "lora_recording.grc", tmp_path)
     printed = printed_by(program)[0]

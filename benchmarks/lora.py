@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 from gnuradio import blocks, filter, gr
-from gnuradio.differentiator import lora
+from gnuradio.differentiator import design, fm_demod_cf, lora
 from gnuradio.differentiator.common.arrays import phasors
 from gnuradio.differentiator.lora.demodulate.attempts import DETECTORS
 from gnuradio.differentiator.lora.frame.chirps import Waveform
@@ -22,8 +22,8 @@ from .measure import new_plot, noise, race, run_promptly, save_plot, table
 RATE, BANDWIDTH, LENGTH = 500e3, 125e3, 16
 FRAMES = 200
 SNRS: dict[int, list[float]] = {
-    7: [-11, -10, -9, -8, -7.7, -7, -6, -4, -3, -2, -1, 0, 5],
-    10: [-19, -18, -17, -16, -15, -14, -9, -7, -6, -5, -4, -3, 5],
+    7: [-11, -10, -9, -8, -7.7, -7, -6, -4, -3, -2, -1, 0, 5, 8, 10, 12],
+    10: [-19, -18, -17, -16, -15, -14, -9, -7, -6, -5, -4, -3, 5, 10, 12, 14],
 }
 
 # From a file and a spreading factor to the bytes of the payloads received.
@@ -51,6 +51,20 @@ def ours(detector: str, path: Path, sf: int | list[int], bandwidth: float = BAND
     top, rate = gr.top_block(), RATE * bandwidth / BANDWIDTH
     receiver = lora.lora_receiver(rate, sf, bandwidth, detector=detector, on_frame=frames.append)
     top.connect(blocks.file_source(8, str(path)), receiver)
+    run_promptly(top)
+    return b"".join(frame.payload for frame in frames if frame.crc_ok)
+
+
+def from_blocks(method: str, path: Path, sf: int) -> bytes:
+    frames: list[lora.Frame] = []
+    detector: list[Any] = [lora.lora_dechirp_detector()]
+    if method != "dechirp":
+        discriminator = fm_demod_cf(design.least_squares(15, 0.3), method=method)
+        detector = [discriminator, lora.lora_sawtooth_detector()]
+    top, decoder = gr.top_block(), lora.lora_decoder(on_frame=frames.append)
+    top.connect(
+        blocks.file_source(8, str(path)), lora.lora_frame_sync(RATE, sf), *detector, decoder
+    )
     run_promptly(top)
     return b"".join(frame.payload for frame in frames if frame.crc_ok)
 
@@ -84,6 +98,7 @@ def peer(soft: bool, path: Path, sf: int, bandwidth: float = BANDWIDTH) -> bytes
 
 
 RECEIVERS: dict[str, Receiver] = {name: partial(ours, name) for name in DETECTORS}
+RECEIVERS |= {f"blocks, {each}": partial(from_blocks, each) for each in ("dechirp", "phase", "iq")}
 HAS_PEER = find_spec("gnuradio.lora_sdr") is not None
 if HAS_PEER:
     RECEIVERS |= {

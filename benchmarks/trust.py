@@ -14,7 +14,7 @@ from gnuradio.differentiator.common.arrays import Samples
 from .measure import noise, table
 from .town import mixed, on_the_air
 
-DAMAGED_FRAMES, CROWDED_SCENES = 100_000, 3000
+DAMAGED_FRAMES, CROWDED_SCENES = range(200_000, 300_000), range(1000, 4000)  # their seeds
 DAMAGES = "dropout", "gap", "another frame", "another frame's data", "another SF", "noise"
 OUTCOMES = "Right, trusted", "Right, doubtful", "Wrong, trusted", "Wrong, doubtful", "CRC failed"
 _ROW = 256  # samples in a symbol at SF7
@@ -102,20 +102,20 @@ def _are_one_frame(one: lora.Frame, other: lora.Frame, payloads: list[bytes]) ->
     return abs(one.last_sample - other.last_sample) < _ROW / 4
 
 
-def _on_all_cores(count: Callable[[range], Counter], seeds: int) -> Counter:
+def _on_all_cores(count: Callable[[range], Counter], seeds: range) -> Counter:
     with ProcessPoolExecutor() as pool:
-        return sum(pool.map(count, (range(k, seeds, 100) for k in range(100))), Counter())
+        return sum(pool.map(count, (seeds[k::100] for k in range(100))), Counter())
 
 
 def main() -> None:
     verdicts = _on_all_cores(tail_verdicts, DAMAGED_FRAMES)
     rows = [[damage, *(verdicts[damage, each] for each in OUTCOMES)] for damage in DAMAGES]
     rows.append(["All", *np.sum([row[1:] for row in rows], axis=0)])
-    table(f"{DAMAGED_FRAMES:,} frames with damaged tails", ["Damage", *OUTCOMES], rows)
+    table(f"{len(DAMAGED_FRAMES):,} frames with damaged tails", ["Damage", *OUTCOMES], rows)
     counts = _on_all_cores(crowd_counts, CROWDED_SCENES)
     names = "Frames trusted and right", "Frames trusted and wrong", "Scenes that give a frame twice"
     table(
-        f"{CROWDED_SCENES:,} crowded scenes",
+        f"{len(CROWDED_SCENES):,} crowded scenes",
         ["", "Count"],
         ([name, counts[name]] for name in names),
     )

@@ -125,38 +125,44 @@ chirp_fit::measurement chirp_fit::measure(const sample* row, double time, std::i
 double chirp_fit::learn(const std::vector<measurement>& measured)
 {
     const size_t count = measured.size();
-    matrix information{};
-    vector gradient{};
+    const auto is_sound = [](const measurement& found) {
+        return std::isfinite(found.energy + found.signal + found.late + found.high);
+    };
     double signal = 0, energy = 0;
-    for (const measurement& found : measured) {
-        if (!std::isfinite(found.energy + found.signal + found.late + found.high))
-            continue;
-        const double middle = found.time + 0.5;
-        const vector terms{1, middle, 1, middle};
-        for (size_t i = 0; i < 4; ++i) {
-            gradient[i] += terms[i] * (i < 2 ? found.late : found.high);
-            for (size_t j = 0; j < 4; ++j)
-                information[i][j] +=
-                    found.signal * terms[i] * terms[j] * (i / 2 == j / 2 ? 1 : found.likeness);
-        }
-        signal += found.signal / count;
-        energy += found.energy / count;
-    }
-    if (energy == 0)
+    for (const measurement& found : measured)
+        if (is_sound(found))
+            signal += found.signal / count, energy += found.energy / count;
+    if (signal == 0)
         return 0;
 
-    const double noise = std::max(energy - signal, 1e-6 * energy) / chips();
-    const double trust = 2 * two_pi * two_pi * mean_square / std::max(noise, signal / most_trust);
+    matrix information{};
+    vector gradient{};
+    for (const measurement& found : measured) {
+        if (!is_sound(found))
+            continue;
+        // Each has its own noise, or a burst of it would outweigh the symbols beside it.
+        const double noise = std::max((found.energy - found.signal) / chips(), signal / most_trust);
+        const double trust = 2 * two_pi * two_pi * mean_square / noise, middle = found.time + 0.5;
+        const vector terms{1, middle, 1, middle};
+        for (size_t i = 0; i < 4; ++i) {
+            gradient[i] += trust * terms[i] * (i < 2 ? found.late : found.high);
+            for (size_t j = 0; j < 4; ++j)
+                information[i][j] += trust * found.signal * terms[i] * terms[j] *
+                                     (i / 2 == j / 2 ? 1 : found.likeness);
+        }
+    }
+
     let_drift_wander(measured[count / 2].time);
     const double kept = std::exp(-(count / memory));
     for (size_t i = 0; i < 4; ++i)
         for (size_t j = 0; j < 4; ++j)
             d_information[i][j] =
-                kept * d_information[i][j] + (1 - kept) * d_prior[i][j] + trust * information[i][j];
+                kept * d_information[i][j] + (1 - kept) * d_prior[i][j] + information[i][j];
     const matrix covariance = inverse(d_information);
     for (size_t i = 0; i < 4; ++i)
         for (size_t j = 0; j < 4; ++j)
-            d_state[i] += covariance[i][j] * trust * gradient[j];
+            d_state[i] += covariance[i][j] * gradient[j];
+    const double noise = std::max(energy - signal, 1e-6 * energy) / chips();
     return std::max(signal / noise - 1, 0.0) / chips();
 }
 

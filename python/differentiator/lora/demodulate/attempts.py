@@ -78,8 +78,9 @@ def better(one: Reading | None, usual: Reading | None) -> Reading | None:
 
 
 def _is_rival(one: Frame, other: Frame) -> bool:
-    """With no CRC, another payload that needed no correction leaves both in doubt."""
-    return other.crc_ok is None and one.corrected == 0 and one.payload != other.payload
+    """Another payload that passed its CRC, or needed no correction, leaves both in doubt."""
+    has_passed = one.corrected == 0 if other.crc_ok is None else bool(one.crc_ok)
+    return has_passed and one.payload != other.payload
 
 
 class _Reader:

@@ -20,6 +20,7 @@ from .decisions import Correction
 _MOST_RISK = 0.003  # the expected number of wrong codewords in a payload that is trusted
 _MOST_CORRECTED = 0.25  # of the codewords: under noise alone, a frame with more is seldom right
 _LEAST_CORRECTING_RATE = 7
+_LONGEST_BLOCK = 8  # in symbols: a slip that starts before the last block fails some check
 
 # Of the weakest symbol's size. Another transmitter's chirps can win by more than noise ever does.
 _LEAST_MARGIN = 0.12
@@ -32,9 +33,10 @@ _LEAST_LEAD = 7.0  # of the payload, over any other that the CRC would pass
 _NOISE_RANK = 3
 _LEAST_NOISE = 1e-6  # of a symbol's power, for an input that has none
 
-# In power, against the noise. Its highest bin is near the logarithm of the number of bins, and is
-# this much more once in 3,000 symbols.
-_OVER_NOISE = 8.0
+# In power, against the noise, whose highest bin is near the logarithm of the number of bins.
+_OVER_NOISE = 8.0  # it is this much more once in 3,000 symbols
+_NEVER_NOISE = 14.0  # and this much more once in a million
+
 _RIVAL = 0.6  # of the frame's level: a peak this high might have been the symbol
 _FASTEST_RISE = 1.1  # of that level, in a symbol. A peak that rises faster may be another signal
 _UNDISTURBED = 0.4  # of that level: a rival under this has changed no decision
@@ -113,8 +115,17 @@ class Peaks:
             label = labels_of(correction.sent[index], sf, narrow)
             symbols = symbols_by_label(sf, narrow)[np.r_[label, label ^ column]]
             likelihoods = self._log_likelihoods(index, symbols, int(narrow))
-            leads += likelihoods[0] - likelihoods[1:]
+            lead = likelihoods[0] - likelihoods[1:]
+            leads += np.minimum(lead, 0) if self._is_erased(index, correction) else lead
         return not leads.min() > _LEAST_LEAD
+
+    def _is_erased(self, index: int, correction: Correction) -> bool:
+        """Whether nothing speaks for the symbol that was decoded.
+
+        The echo detector spreads a peak, and so its lesser bins mean little.
+        """
+        is_shown = self._is_plausible[index, correction.sent[index]] and not self._follows_echoes
+        return bool(self._has_dropped_out[index] or (correction.changed[index] and not is_shown))
 
     def _log_likelihoods(self, index: int, symbols: Integers, reach: int) -> Floats:
         """The frame may have dropped out, so no bin counts that noise could have made.
@@ -128,18 +139,14 @@ class Peaks:
 
     def _possible_changes(self, correction: Correction) -> Iterator[tuple[int, int]]:
         """From each symbol that was decoded to every other that it might be."""
-        own = self._own_sizes
-        least = np.minimum(_RIVAL * own, own - _PLAUSIBLE * self._noises / (2 * own))
-        has_dropped_out = (self.sizes < self._noise_ceilings) & (own < _DROP * self._preamble_size)
-        least[has_dropped_out] = 0
-        is_plausible = ~(self._magnitudes < least.astype(np.float32)[:, None])
-        if np.count_nonzero(is_plausible) == len(least) and not correction.changed.any():
+        is_plausible = self._is_plausible
+        if np.count_nonzero(is_plausible) == len(self.sizes) and not correction.changed.any():
             return
         settings, cr, ldro = correction.settings, correction.header.cr, correction.ldro
         for index in np.flatnonzero((is_plausible.sum(axis=1) > 1) | correction.changed).tolist():
             narrow, sent = correction.is_narrow(index), correction.sent[index]
             others = np.flatnonzero(is_plausible[index])
-            is_missing = correction.changed[index] and not is_plausible[index, sent]
+            is_missing = self._is_erased(index, correction)
             symbols = np.r_[sent, self.symbols[index], others]
             label, peak, *labels = labels_of(symbols, settings.sf, narrow).tolist()
             if is_missing or len(labels) > 2 * settings.sf:
@@ -184,6 +191,23 @@ class Peaks:
     def _noise_ceilings(self) -> Floats:
         """For each symbol, a magnitude that noise alone hardly reaches."""
         return np.sqrt((math.log(self._chips) + _OVER_NOISE) * self._noises)
+
+    @cached_property
+    def _has_dropped_out(self) -> Samples:
+        is_faint = self.sizes**2 < (math.log(self._chips) + _NEVER_NOISE) * self._noises
+        is_lost = is_faint & (self._own_sizes < _DROP * self._preamble_size)
+        if self._follows_echoes:  # it may slip where it sees no peak, and then it stays so
+            tail = slice(-_LONGEST_BLOCK, None)
+            is_lost[tail] |= np.logical_or.accumulate(is_faint[tail])
+        return is_lost
+
+    @cached_property
+    def _is_plausible(self) -> Samples:
+        """For each symbol and bin, whether that may be its value."""
+        own = self._own_sizes
+        least = np.minimum(_RIVAL * own, own - _PLAUSIBLE * self._noises / (2 * own))
+        least[self._has_dropped_out] = 0
+        return ~(self._magnitudes < least.astype(np.float32)[:, None])
 
     @cached_property
     def _own_sizes(self) -> Floats:

@@ -6,6 +6,7 @@ pybind11_add_module(_native MODULE NO_EXTRAS
     differentiator/bindings/fm_kernels.cc
     differentiator/bindings/lora_kernels.cc
     differentiator/bindings/lora_symbols.cc
+    differentiator/bindings/message_ports.cc
     differentiator/bindings/module.cc
     differentiator/bindings/python_gateway.cc)
 target_link_libraries(_native PRIVATE gnuradio-differentiator kernels)

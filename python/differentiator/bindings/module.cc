@@ -17,6 +17,7 @@ PYBIND11_MODULE(_native, module)
     bind_lora_kernels(module);
     bind_lora_symbols(module);
     bind_python_gateway(module);
+    bind_message_ports(module);
 
     module.def("vector_targets", vector_targets, "The usable Highway targets, fastest first.");
     module.def("vector_target", vector_target, "The Highway target in use.");

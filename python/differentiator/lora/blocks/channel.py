@@ -14,6 +14,7 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
+from ..._native import expose_input
 from ...blocks.python_block import LARGE_BUFFER
 from ...blocks.queue_block import split_at
 from ...chain.block import ChainBlock, Output
@@ -191,8 +192,7 @@ class Tunable(gr.hier_block2):
     def _start_with(self, channel: ChannelBlock) -> None:
         self._channel = channel
         self.connect(self, channel)
-        self.message_port_register_hier_in(COMMAND)
-        self.msg_connect(self, COMMAND, channel, COMMAND)
+        expose_input(self.to_basic_block(), channel.to_basic_block(), COMMAND)
 
     @property
     def bandwidth(self) -> float:

@@ -10,6 +10,7 @@ import pmt
 from gnuradio import gr
 from numpy.typing import DTypeLike
 
+from ..._native import expose_output
 from ...blocks.python_block import PythonBlock
 from ...blocks.queue_block import tags_among
 from ...common.arrays import Samples
@@ -47,8 +48,7 @@ class FrameBlock(gr.hier_block2):
         super().__init__(name, inputs, gr.io_signature(0, 0, 0))
         publisher = _Publisher()
         self.sink = _Sink(name, source, item_type, publisher, on_frame)
-        self.message_port_register_hier_out(_PORT)
-        self.msg_connect(publisher, _PORT, self, _PORT)
+        expose_output(self.to_basic_block(), publisher.to_basic_block(), _PORT)
 
 
 class _Publisher(PythonBlock):

@@ -16,6 +16,7 @@ MOST_TONES = 8
 _THRESHOLD = 36.0
 # Those that do are slow, and fill the bins on either flank too. This is against their median.
 _OVER_FLANKS, _FLANKS = 12.0, np.r_[-10:-2, 3:11]
+_MIDDLE = slice(7, 9)  # of those in order: np.median takes ten times as long to call
 
 
 class ToneCanceller:
@@ -66,7 +67,7 @@ def _cancel_tones(blocks: Samples, suspects: Integers) -> set[int]:
 def _stands_alone(power: Floats) -> Samples:
     """Whether each row's highest bin does."""
     around = (power.argmax(axis=1)[:, None] + _FLANKS) % power.shape[1]
-    flanks = np.median(np.take_along_axis(power, around, axis=1), axis=1)
+    flanks = np.sort(power[np.arange(len(power))[:, None], around])[:, _MIDDLE].mean(axis=1)
     return power.max(axis=1) > _OVER_FLANKS * flanks
 
 

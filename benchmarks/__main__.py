@@ -13,6 +13,7 @@ NAMES = [
     "arrays",
     "fm",
     "conditions",
+    "scenes",
     "packets",
     "lora",
     "town",

@@ -98,7 +98,11 @@ NARROWBAND: Service = Service(
 
 
 def on_the_air(service: Service, condition: Condition, message: Floats, seed: int = 0) -> Samples:
-    rng, samples = np.random.default_rng(seed), service.transmit(message, seed)
+    return through(service, condition, service.transmit(message, seed), seed)
+
+
+def through(service: Service, condition: Condition, samples: Samples, seed: int = 0) -> Samples:
+    rng = np.random.default_rng(seed)
     t = np.arange(len(samples)) / service.rate
     if condition.echo:
         size, delay, turns = condition.echo
@@ -142,14 +146,10 @@ def mono_sinad_db(
 def separation_db(condition: Condition) -> float:
     """For a tone on the left alone."""
     tone = bench.stereo_tones(BROADCAST.rate, 2)
-    samples = on_the_air(replace(BROADCAST, transmit=_or_tone(tone)), condition, np.zeros(0))
+    samples = through(BROADCAST, condition, tone)
     outputs = audio(samples, [wbfm_receiver(BROADCAST.rate)])[:, SETTLING:]
     left, right = (bench.tone_level(each, 1e3, AUDIO_RATE) for each in outputs)
     return float(20 * np.log10(left / right))
-
-
-def _or_tone(tone: Samples) -> Callable[[Floats, int], Samples]:
-    return lambda message, seed: station(message, seed) if len(message) else tone
 
 
 def conditions(service: Service) -> Iterator[tuple[str, Condition]]:

@@ -3,8 +3,9 @@ add_library(kernels STATIC
     fft/power_transform.cc fft/stages.cc
     fir/decimator.cc fir/dot_products.cc fir/double_filter.cc fir/fast_convolution.cc
     fir/folded.cc fir/segmented.cc fir/shift_add.cc fir/steps.cc
-    fm/channel_filter.cc fm/cma_equaliser.cc fm/discriminator.cc fm/envelope.cc
-    fm/guard_meter.cc fm/phase_tracker.cc fm/tracking_filter.cc fm/width_selector.cc
+    fm/channel_filter.cc fm/channel_meter.cc fm/cma_equaliser.cc fm/discriminator.cc
+    fm/envelope.cc fm/guard_meter.cc fm/impulse_finder.cc fm/phase_tracker.cc
+    fm/tracking_filter.cc fm/width_selector.cc
     iir/recursive.cc
     lora/chirp_canceller.cc lora/chirp_fit.cc lora/chirp_scan.cc lora/evidence.cc
     lora/oscillator.cc lora/preamble_filter.cc lora/sawtooth.cc lora/symbol_tracker.cc

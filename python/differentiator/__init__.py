@@ -26,7 +26,7 @@ from ._native import (
 )
 from .blocks.packets import pdu
 from .blocks.vectors import vector_cc, vector_ff
-from .fm import nbfm_receiver, wbfm_receiver
+from .fm import fm_channel_filter, nbfm_receiver, stereo_decoder, wbfm_receiver
 from .lora import (
     lora_dechirp_detector,
     lora_decoder,
@@ -53,7 +53,9 @@ __all__ = [
     "vector_cc",
     "vector_ff",
     "fm",
+    "fm_channel_filter",
     "nbfm_receiver",
+    "stereo_decoder",
     "wbfm_receiver",
     "grc",
     "lora",

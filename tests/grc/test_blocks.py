@@ -23,6 +23,8 @@ HIERARCHIES = [
     "recording_source",
     "wbfm_receiver",
     "nbfm_receiver",
+    "fm_channel_filter",
+    "stereo_decoder",
     "lora_scanner",
     "lora_transmitter",
     "lora_receiver",

@@ -44,6 +44,8 @@ SETTINGS = {
     "vector": {"vlen": 8, "taps": "design.lyons(5 * knob)", "gain": "knob"},
     "wbfm_receiver": {"offset": "1e3 * knob", "deemphasis": "50e-6 * knob"},
     "nbfm_receiver": {"offset": "1e4 * knob - 1e4", "squelch_db": "6 * knob"},
+    "fm_channel_filter": {"offset": "1e3 * knob", "bandwidth": "2e5 / knob"},
+    "stereo_decoder": {"deemphasis": "50e-6 * knob"},
     "lora_receiver": {"offset": "1e4 * knob - 1e4", "misalignment": "1000 * knob - 1000"},
     "lora_frame_sync": {"offset": "1e3 * knob - 1e3", "sf": "6 + knob"},
     "lora_dechirp_detector": {"sf": "6 + knob"},
@@ -72,6 +74,8 @@ def signal_for(name, port):
         return np.diff(np.unwrap(np.angle(frame())))
     if name.startswith("lora"):
         return np.pad(frame(), 3000)
+    if name == "stereo_decoder":
+        return np.sin(np.arange(25_000) / 40)
     if port.dtype == "complex":
         return fm_of_tones([(3e3, 1e3, 0)], 250e3, 0.01 if "discriminator" in name else 0.1)
     return np.arange(400, dtype={"float": np.float32, "short": np.int16}[port.dtype]) ** 2
@@ -93,7 +97,7 @@ def output_of(name, block, made):
         if port.domain == "stream":
             sinks.append(getattr(blocks, f"vector_sink_{port.dtype[0]}")(port.vlen))
             top.connect((ours, int(port.key)), sinks[-1])
-        else:
+        elif port.key != "status":
             top.msg_connect(ours, port.key, store, "store")
     top.start()
     if name in ("pdu", "lora_transmitter"):  # they wait for more messages

@@ -67,6 +67,12 @@ size_t channel_filter::usual_filter() const
     return std::max_element(d_choices.begin(), d_choices.end()) - d_choices.begin();
 }
 
+void channel_filter::limit_frames(const std::vector<size_t>& widest)
+{
+    for (const size_t index : widest)
+        d_limits.push_back(std::min(index, d_choices.size() - 1));
+}
+
 void channel_filter::run(const gr_complex* in, gr_complex* out, size_t count)
 {
     const flush_denormals scope;
@@ -80,7 +86,9 @@ void channel_filter::finish_frame()
         d_equaliser->run(d_input.data(), d_equalised.data(), d_equalised.size());
         window = d_equalised.data();
     }
-    const gr_complex* frame = d_selector.select(window);
+    const gr_complex* frame = d_selector.select(window, d_limits.empty() ? 0 : d_limits.front());
+    if (!d_limits.empty())
+        d_limits.pop_front();
     std::copy_n(frame, d_frame, d_output.begin());
     for (size_t n = 0; n < d_fade; ++n)
         d_output[n] = d_tail[n] + (frame[n] - d_tail[n]) * ((n + 0.5f) / d_fade);

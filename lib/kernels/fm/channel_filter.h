@@ -6,6 +6,7 @@
 #include "kernels/fm/guard_meter.h"
 #include "kernels/fm/width_selector.h"
 
+#include <deque>
 #include <optional>
 
 namespace gr::differentiator::kernel {
@@ -27,6 +28,9 @@ public:
     size_t usual_filter() const;
 
     bool is_equalising() const { return d_state == state::equalising; }
+
+    // For each frame that is still to end: no filter before the one at this index may be chosen.
+    void limit_frames(const std::vector<size_t>& widest);
 
     void run(const gr_complex* in, gr_complex* out, size_t count);
 
@@ -51,6 +55,7 @@ private:
     size_t d_before; // samples of the input before the frame
     std::vector<gr_complex> d_input, d_equalised, d_training, d_output, d_tail;
     framer d_framer;
+    std::deque<size_t> d_limits;
     std::vector<float> d_choices; // how often each filter was chosen, of late
 
     state d_state = state::idle;

@@ -40,6 +40,19 @@ float ripple_of(const float* x, float* room, size_t count, size_t lag, size_t av
     return changes / (16 * (count - lag));
 }
 
+power_summary summary_of(const float* x, size_t count)
+{
+    float sum = 0, sum_of_squares = 0, least = INFINITY, most = 0;
+#pragma omp simd reduction(+ : sum, sum_of_squares) reduction(min : least) reduction(max : most)
+    for (size_t n = 0; n < count; ++n) {
+        const float power = x[2 * n] * x[2 * n] + x[2 * n + 1] * x[2 * n + 1];
+        sum += power, sum_of_squares += power * power;
+        least = power < least ? power : least;
+        most = power > most ? power : most;
+    }
+    return {sum, sum_of_squares, least, most};
+}
+
 } // namespace gr::differentiator::kernel::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -47,6 +60,12 @@ HWY_AFTER_NAMESPACE();
 namespace gr::differentiator::kernel {
 
 HWY_EXPORT(ripple_of);
+HWY_EXPORT(summary_of);
+
+power_summary summarise_power(const gr_complex* samples, size_t count)
+{
+    return HWY_DYNAMIC_DISPATCH(summary_of)(reinterpret_cast<const float*>(samples), count);
+}
 
 float envelope_ripple(const gr_complex* samples, size_t count, size_t lag, size_t averaged)
 {
@@ -58,11 +77,7 @@ float envelope_ripple(const gr_complex* samples, size_t count, size_t lag, size_
 
 float energy(const gr_complex* samples, size_t count)
 {
-    float sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (size_t n = 0; n < count; ++n)
-        sum += std::norm(samples[n]);
-    return sum;
+    return summarise_power(samples, count).sum;
 }
 
 void hard_limit(const gr_complex* in, gr_complex* out, size_t count)

@@ -13,6 +13,12 @@ namespace gr::differentiator::kernel {
 // samples first leaves out the fastest ripple.
 float envelope_ripple(const gr_complex* samples, size_t count, size_t lag, size_t averaged = 1);
 
+// Of the samples' powers.
+struct power_summary {
+    float sum, sum_of_squares, least, most;
+};
+power_summary summarise_power(const gr_complex* samples, size_t count);
+
 float energy(const gr_complex* samples, size_t count);
 
 // Keeps the phase alone.

@@ -46,11 +46,14 @@ T* shift_in(std::vector<T>& samples, size_t frame)
 }
 
 // The von Mises distribution's mean resultant length, within a few percent. The wrapped Gaussian
-// that is most like it has the variance -2 log(length).
+// that is most like it has the variance -2 log(length). It starts from a bound on I1(k) / I0(k) in
+// Amos, "Computation of modified Bessel functions and their ratios", 1974.
 float resultant_length(float concentration)
 {
+    constexpr float bound = 1.5;         // exact for a weak sample
+    constexpr float bound_fades_at = 12; // in k^2: a fit to the ratio itself
     const float k = concentration < 1e3f ? std::max(concentration, 1e-3f) : 1e3f;
-    return k / (0.5f + std::sqrt(k * k + 2.25f / (1 + k * k / 12)));
+    return k / (0.5f + std::sqrt(k * k + bound * bound / (1 + k * k / bound_fades_at)));
 }
 
 } // namespace
@@ -99,7 +102,9 @@ void tracking_filter<Search>::finish_frame()
     std::copy_n(d_input.begin(), d_frame, d_output.begin());
     if (ratio_db < tracks_below_db || d_share > 0) {
         track(frame, power);
-        const bool is_settled = ++d_frames_tracked * d_frame > delay();
+        // Data jumps in frequency, and until it has learnt that, it would only add to a short fade.
+        const size_t learning = std::is_same_v<Search, thorough_search> ? message_memory : 0;
+        const bool is_settled = ++d_frames_tracked * d_frame > delay() + learning * d_frame;
         const double wanted = (none_filtered_db - ratio_db) / (none_filtered_db - all_filtered_db);
         const float goal = is_settled ? std::clamp(wanted, 0.0, 1.0) : 0;
         d_share = std::clamp(goal, d_share - 0.25f, d_share + 0.25f);

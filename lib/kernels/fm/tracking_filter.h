@@ -12,6 +12,10 @@ namespace gr::differentiator::kernel {
 // It guesses the phase, takes that out of the input, which is delayed to meet it exactly, filters
 // what is left, and puts the guess back. As the signal grows strong it hands over to the delayed
 // input itself, bit for bit. Unlike the other kernels it keeps its own history.
+//
+// The guess comes from a Kalman filter on the phase (Snyder, "The state-variable approach to
+// continuous estimation", 1969). That keeps a path for each way round the circle, as in
+// per-survivor processing (Raheli, Polydoros and Tzou, 1995).
 template <class Search>
 class tracking_filter
 {

@@ -3,6 +3,8 @@
 
 #include "kernels/fm/envelope.h"
 
+#include <volk/volk.h>
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -30,16 +32,43 @@ constexpr float most_growth = 1.5, negligible_ripple = 1e-7;
 
 // A fade is looked for in stretches of this many lags: the shortest whose power is steady in noise.
 constexpr size_t lags_in_a_moment = 16;
-// At the threshold, the noise gain may be this times the channel's. It falls by the second number
-// on the way to the third, which is the ripple of noise with hardly any carrier.
-constexpr float most_when_weak = 1.05, narrowing_when_lost = 0.33, lost_ripple = 0.2;
+// The most noise gain that is allowed, against that of the channel's own width.
+constexpr float most_at_threshold = 1.05;
+constexpr float most_when_lost = 0.72;
+constexpr float most_in_a_fade = 0.65;
+constexpr float lost_ripple = 0.2; // that of noise with hardly any carrier
 // A filter that is wider than the channel, and has this many times the power, has let in another.
 constexpr float most_added = 2;
 
 // In a fade, even a weak neighbour can take over, and a signal that is lost for a moment is best
-// served by the least noise. A fade is this share of the mean power over so many frames.
-constexpr float fade_level = 0.3, level_memory = 100, most_added_in_a_fade = 1.2,
-                most_in_a_fade = 0.65;
+// served by the least noise.
+constexpr float fade_level = 0.3;   // of the usual power
+constexpr float level_memory = 100; // in frames, of that usual power
+constexpr float most_added_in_a_fade = 1.2;
+// A level that holds, with a clean signal, is no fade: the radio's gain has changed.
+constexpr float settled_change = 0.005; // of the power, in a frame
+constexpr float clean_ripple = 1e-3;    // 27 dB of carrier to noise
+
+// The signal at the tuned frequency comes first. If a narrower filter has a carrier, a wider one
+// whose output is unlike it has been taken over, however steady it is.
+constexpr float carrier_ripple = 0.08; // 7 dB of carrier to noise
+constexpr float least_correlation = 0.7;
+
+// An impulse adds little to a frame's ripple, but it clicks if it takes the carrier near zero.
+constexpr float dip_level = 0.15; // of the frame's power
+
+bool has_dip(const gr_complex* frame, size_t count)
+{
+    const power_summary power = summarise_power(frame, count);
+    return power.least * count < dip_level * power.sum;
+}
+
+float correlation(const gr_complex* one, const gr_complex* other, size_t count)
+{
+    gr_complex sum;
+    volk_32fc_x2_conjugate_dot_prod_32fc(&sum, one, other, count);
+    return sum.real() / (std::sqrt(energy(one, count)) * std::sqrt(energy(other, count)));
+}
 
 } // namespace
 
@@ -57,27 +86,32 @@ width_selector::width_selector(const std::vector<std::vector<float>>& filters, s
     }
 }
 
-const gr_complex* width_selector::select(const gr_complex* window)
+const gr_complex* width_selector::select(const gr_complex* window, size_t first)
 {
     const gr_complex* best = window + reach();
     d_ripple = envelope_ripple(best, d_count, d_lag);
     const bool is_as_before = d_ripple < most_growth * d_searched_ripple + negligible_ripple;
-    if (d_chosen == 0 && d_until_search > 0 && is_as_before)
+    if (d_chosen == 0 && first == 0 && d_until_search > 0 && is_as_before &&
+        !has_dip(best, d_count))
         --d_until_search;
     else
-        best = search(window);
-    if (const float latest = energy(best, d_count); std::isfinite(latest))
-        d_usual_energy += (latest - d_usual_energy) / level_memory;
+        best = search(window, first);
+    if (const float latest = energy(best, d_count); std::isfinite(latest)) {
+        const bool has_settled = std::abs(latest - d_latest_energy) < settled_change * latest;
+        d_usual_energy +=
+            (latest - d_usual_energy) / (has_settled && d_ripple < clean_ripple ? 1 : level_memory);
+        d_latest_energy = latest;
+    }
     return best;
 }
 
-const gr_complex* width_selector::search(const gr_complex* window)
+const gr_complex* width_selector::search(const gr_complex* window, size_t first)
 {
     const gr_complex* best = window + reach();
     const float unfiltered = d_ripple;
     float least = INFINITY, widest = INFINITY, narrowest_energy = 0;
     d_chosen = 0;
-    for (size_t index = d_filters.size(); index-- > 0;) {
+    for (size_t index = d_filters.size(); index-- > first;) {
         if (d_noise_gains[index] > widest)
             break;
         const gr_complex* tried = through(index, window, d_trial.data(), d_count);
@@ -89,6 +123,11 @@ const gr_complex* width_selector::search(const gr_complex* window)
             break;
         if (index < d_widest_when_weak && tried_energy > most_added * energy(best, d_count))
             break;
+        if (least < INFINITY && d_ripple < carrier_ripple) {
+            const bool would_click = has_dip(tried, d_count) && !has_dip(best, d_count);
+            if (would_click || correlation(best, tried, d_count) < least_correlation)
+                break;
+        }
         const float ripple = index == 0 ? unfiltered : envelope_ripple(tried, d_count, d_lag);
         const float cost =
             audible_ripple(tried, ripple) / std::pow(d_noise_gains[index], noise_exponent);
@@ -130,7 +169,7 @@ float width_selector::most_noise_gain(const gr_complex* frame) const
     const float depth =
         std::min((ripple - threshold_ripple) / (lost_ripple - threshold_ripple), 1.0f);
     return d_noise_gains[d_widest_when_weak] *
-           (most_when_weak - narrowing_when_lost * depth * depth);
+           (most_at_threshold - (most_at_threshold - most_when_lost) * depth * depth);
 }
 
 float width_selector::own_ripple(const gr_complex* frame)

@@ -27,8 +27,8 @@ public:
     // Of the latest frame, through the chosen filter.
     float ripple() const { return d_ripple; }
 
-    // Chooses the filter for a frame, and gives the frame through it.
-    const gr_complex* select(const gr_complex* window);
+    // Chooses the filter for a frame, and gives the frame through it. It tries none before `first`.
+    const gr_complex* select(const gr_complex* window, size_t first = 0);
 
     // Gives any samples through any of the filters. They are put in `room`, if they need it.
     const gr_complex* through(size_t index, const gr_complex* window, gr_complex* room,
@@ -38,14 +38,14 @@ public:
     float own_ripple(const gr_complex* frame);
 
 private:
-    const gr_complex* search(const gr_complex* window);
+    const gr_complex* search(const gr_complex* window, size_t first);
     float audible_ripple(const gr_complex* frame, float ripple) const;
     float most_noise_gain(const gr_complex* frame) const;
 
     std::vector<decimator<gr_complex>> d_filters;
     std::vector<float> d_noise_gains;
     size_t d_count, d_widest_when_weak, d_lag, d_chosen = 0, d_until_search = 0;
-    float d_ripple = 0, d_searched_ripple = 0, d_usual_energy = 0;
+    float d_ripple = 0, d_searched_ripple = 0, d_usual_energy = 0, d_latest_energy = 0;
     std::vector<gr_complex> d_best, d_trial;
 };
 

@@ -31,7 +31,7 @@ class Output(NamedTuple):
 
 
 class Chain(Protocol):
-    """Parts in order, from complex samples to one or more outputs."""
+    """Parts in order, from one input to one or more outputs."""
 
     outputs: list[Output]
 
@@ -69,11 +69,12 @@ class ChainBlock(PythonBlock, Generic[_Chain]):
         batch: float = 0.0,
         offset: float = 0.0,
         centre: float | None = None,
+        input_type: DTypeLike = np.complex64,
     ) -> None:
         self._make_chain, self.chain = make_chain, make_chain()
         self._rates = rates = [output.rate for output in self.chain.outputs]
         self._centre = self._given_centre = check_centre(centre)
-        super().__init__(name, [np.complex64], [output_type] * len(rates))
+        super().__init__(name, [input_type], [output_type] * len(rates))
         self._samp_rate, self._batch = samp_rate, batch * samp_rate
         self.between_calls = threading.Lock()
         self.set_offset(offset)
@@ -245,4 +246,4 @@ def _mirrored(latest: Samples, count: int) -> Samples:
     if len(latest):
         with np.errstate(all="ignore"):
             tail[: len(latest) - 1] = np.conj(latest[-2::-1]) * np.exp(2j * np.angle(latest[-1]))
-    return tail
+    return tail if np.iscomplexobj(latest) else tail.real

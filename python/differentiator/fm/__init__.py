@@ -2,12 +2,21 @@
 """FM receivers: chains of parts around our discriminator.
 
 `broadcast` and `narrowband` each hold one. `bench` makes signals to test them with, and the other
-modules hold the parts that both use.
+modules hold the parts that both use. `quality` has the measure that judges each automatic step.
 """
 
 from . import bench
 from .audio import AUDIO_RATE
+from .broadcast.decoder_block import stereo_decoder
 from .broadcast.receiver import wbfm_receiver
+from .channel import fm_channel_filter
 from .narrowband.receiver import nbfm_receiver
 
-__all__ = ["AUDIO_RATE", "bench", "nbfm_receiver", "wbfm_receiver"]
+__all__ = [
+    "AUDIO_RATE",
+    "bench",
+    "fm_channel_filter",
+    "nbfm_receiver",
+    "stereo_decoder",
+    "wbfm_receiver",
+]

@@ -5,9 +5,12 @@ from collections import deque
 
 import numpy as np
 
-from ..chain.filters import Part, shifter
+from ..chain.filters import shifter
 from ..chain.timing import Adaptive
 from ..common.arrays import Samples, phasors
+from .channel_filter import ChannelFilter
+from .quality import WhileItHelps
+from .widths import ChannelPlan
 
 _FITTED_SAMPLES = 1024  # in which a programme turns the phase all round
 _FIRST_SECONDS, _LATER_SECONDS = 0.01, 0.2  # between fits: quick to start, and then cheap
@@ -38,29 +41,38 @@ class SpikeRemover(Adaptive):
     on a circle, and only a spike moves its centre: fit the circle, and subtract that.
 
     Attributes:
-        is_all_there_is: Whether the input is little but a carrier at the spike's frequency.
+        is_only_a_spike: Whether the input is noise and a bare carrier at the spike's frequency.
     """
 
-    def __init__(self, rate: float, offset: float, reach: float, channel: Part) -> None:
+    def __init__(
+        self, rate: float, offset: float, reach: float, plan: ChannelPlan, subtracts: bool = True
+    ) -> None:
         """The spike is at -`offset`, and does not matter if that is further than `reach`.
 
-        The fit is made through `channel`, a channel filter of its own. Otherwise a neighbour would
-        draw a circle, around this signal's carrier.
+        The fit is made through a channel filter of its own. Otherwise a neighbour would draw a
+        circle, around this signal's carrier.
         """
-        self._margin = round(channel.lookahead * rate)
+        self._channel = ChannelFilter(rate, plan)
+        self._margin = round(self._channel.lookahead * rate)
         super().__init__(rate, _FITTED_SAMPLES + 2 * self._margin)
-        self._channel, self._to_channel = channel, phasors(-offset / rate * np.arange(self._length))
-        self._is_in_band = abs(offset) < reach
+        self._to_channel = phasors(-offset / rate * np.arange(self._length))
+        self._is_in_band, self._subtracts = abs(offset) < reach, subtracts
         self._to_centre, self._back = shifter(rate, -offset), shifter(rate, offset)
+        self._while_it_helps = WhileItHelps(rate, plan.widths[-1])
         self._spike = 0j
         self._centres: deque[complex] = deque(maxlen=_MOST_FITS)
         self._interval = _FIRST_SECONDS
-        self.is_all_there_is = False
+        # The tuned signal's own carrier, in a pause, looks like a spike over any weaker signal.
+        self._longest_pause = plan.longest_pause if abs(offset) < plan.skirt else 0.0
+        self._steady_for = 0.0
+        self.is_only_a_spike = False
 
     def __call__(self, samples: Samples) -> Samples:
         if not self._is_in_band:
             return samples
-        return self._back(super().__call__(self._to_centre(samples)))
+        centred = self._to_centre(samples)
+        corrected = super().__call__(centred)
+        return self._back(self._while_it_helps(centred, corrected)) if self._subtracts else samples
 
     def apply(self, samples: Samples) -> Samples:
         return samples - np.complex64(self._spike) if self._spike else samples
@@ -72,10 +84,12 @@ class SpikeRemover(Adaptive):
         mean = complex(latest.mean())
         points = latest.astype(complex) - mean
         spread, flatness = np.var(points), np.mean(points * points)
-        self.is_all_there_is = (
+        self.is_only_a_spike = (
             abs(mean) ** 2 > _LEAST_SPIKE_POWER * spread
             and abs(flatness) <= _MOST_FLATNESS * spread
         )
+        self._steady_for += self._interval
+        self._test_on(latest)
         centre = _circle_centre(points, abs(mean))
         if centre is not None:
             self._weigh(mean + centre, latest)
@@ -85,19 +99,24 @@ class SpikeRemover(Adaptive):
             self._interval = _FIRST_SECONDS
         return self._interval
 
-    def _weigh(self, centre: complex, samples: Samples) -> None:
-        plain = _ripple(samples)
-        most_ripple = (1 + _LEAST_EXPLAINED) * plain
-        # The start of a burst can look like a spike. The rest of the burst then shows it up.
+    def _test_on(self, samples: Samples) -> None:
+        """A pause, or the start of a burst, can look like a spike. What follows shows it up."""
+        most_ripple = (1 + _LEAST_EXPLAINED) * _ripple(samples)
         if self._centres and _ripple(samples - _median(self._centres)) > most_ripple:
             self._centres.clear()
             self._spike = 0j
-        if plain < (1 + _LEAST_EXPLAINED) * _ripple(samples - centre):
+        if not self._centres:
+            self._steady_for = 0.0
+
+    def _weigh(self, centre: complex, samples: Samples) -> None:
+        if _ripple(samples) < (1 + _LEAST_EXPLAINED) * _ripple(samples - centre):
             return
         self._centres.append(centre)
         middle = _median(self._centres)
         scatter = np.median(np.abs(np.array(self._centres) - middle))
         is_steady = abs(middle) > _LEAST_OVER_SCATTER * scatter
+        if abs(middle) ** 2 > np.mean(np.abs(samples - middle) ** 2):
+            is_steady &= self._steady_for >= self._longest_pause
         self._spike = middle if is_steady and len(self._centres) >= _FEWEST_FITS else 0j
 
 

@@ -20,7 +20,7 @@ from ..blocks.vectors import vector_ff
 from ..common.checks import positive
 from ..common.messages import Message, argument, worded
 from ..design import Design
-from ..fm import nbfm_receiver, wbfm_receiver
+from ..fm import fm_channel_filter, nbfm_receiver, stereo_decoder, wbfm_receiver
 from ..lora import (
     lora_dechirp_detector,
     lora_decoder,
@@ -47,7 +47,9 @@ _QUICK_TO_MAKE = {
         lora_receiver,
         lora_sawtooth_detector,
         lora_transmitter,
+        fm_channel_filter,
         nbfm_receiver,
+        stereo_decoder,
         wbfm_receiver,
     )
 }

@@ -1,5 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Lowers the FM threshold: a filter as narrow as the message that follows the carrier about."""
+"""Lowers the FM threshold: a filter as narrow as the message that follows the carrier about.
+
+It is a dynamic tracking filter, whose guess comes from a Kalman filter on the phase (Snyder, "The
+state-variable approach to continuous estimation", 1969). That keeps a path for each way round the
+circle, as in per-survivor processing (Raheli, Polydoros and Tzou, 1995).
+"""
 
 import math
 
@@ -16,6 +21,9 @@ _NOISE_MEMORY, _MESSAGE_MEMORY = 24, 64  # in frames
 # The tracker is told to expect more than it has heard, or it loses lock at a surprise: a message
 # of this modulation index, and this share of white noise. It also trusts each sample a bit less.
 _LEAST_INDEX, _WHITE_SHARE, _TRUST = 0.1, 0.015, 0.7
+
+_AMOS_BOUND = 1.5  # the c of `_phase_variance`, which is exact for a weak sample
+_BOUND_FADES_AT = 12.0  # the k^2 at which c^2 has halved: a fit to the ratio itself
 
 
 def _shifted(samples: Samples, newest: Samples) -> Samples:
@@ -121,6 +129,11 @@ class TrackingFilter:
 
 
 def _phase_variance(concentrations: Floats) -> Floats:
-    """Of the wrapped Gaussian that is most like the von Mises distribution."""
+    """Of the wrapped Gaussian that has the von Mises distribution's mean resultant length.
+
+    That length is I1(k) / I0(k), and lies between k / (1/2 + sqrt(k^2 + c^2)) for c = 3/2 and for
+    c = 1/2 (Amos, "Computation of modified Bessel functions and their ratios", 1974).
+    """
     k = np.maximum(concentrations, 1e-3)
-    return -2 * np.log(k / (0.5 + np.sqrt(k**2 + 2.25 / (1 + k**2 / 12))))
+    bound = _AMOS_BOUND**2 / (1 + k**2 / _BOUND_FADES_AT)
+    return -2 * np.log(k / (0.5 + np.sqrt(k**2 + bound)))

@@ -37,6 +37,10 @@ _TUNING = {
     "stereo": ("--stereo", ("wbfm",)),
     "remove_ctcss": ("--keep-ctcss", ("nbfm",)),
     "equaliser": ("--no-equaliser", ("mpx", "wbfm")),
+    "afc": ("--no-afc", ("data", "nbfm")),
+    "remove_dc": ("--keep-dc", ("wbfm", "mpx", "data", "nbfm")),
+    "weak_signal_filter": ("--no-weak-signal-filter", ("wbfm", "data", "nbfm")),
+    "blank_impulses": ("--no-blanker", ("wbfm", "mpx", "data", "nbfm")),
     "message_band": ("--message-band", ("data",)),
     "discriminator_rate": ("--audio-rate", ("data",)),
 }
@@ -97,6 +101,10 @@ def add_parser(commands: Any) -> None:
         help="for wbfm: auto (the default) blends to mono as hiss rises",
     )
     add_tuning("equaliser", action="store_false", help="for wbfm and mpx: leave echoes as they are")
+    add_tuning("afc", action="store_false", help="for nbfm and data: stay on the tuned frequency")
+    add_tuning("remove_dc", action="store_false", help="leave the radio's DC spike as it is")
+    add_tuning("weak_signal_filter", action="store_false", help="use a plain discriminator")
+    add_tuning("blank_impulses", action="store_false", help="leave impulses as they are")
     add_tuning("remove_ctcss", action="store_false", help="for nbfm: keep what is below 300 Hz")
     add_tuning("deviation", type=frequency, metavar="HZ", help="for nbfm and data (default 5k)")
     add_tuning(
@@ -172,12 +180,12 @@ def run(options: argparse.Namespace) -> int:
 
 def _warn_of_poor_reception(options: argparse.Namespace, output: _Signal, writer: Writer) -> None:
     mode, where = options.mode, "check --offset or --frequency, and the sample rate"
-    if mode in ("wbfm", "mpx") and not output.receiver.block.chain.had_station:
+    if mode in ("wbfm", "mpx") and not output.receiver.chain.had_station:
         warnings.warn(f"there is no station here; {where}", stacklevel=1)
     elif output.voice and output.voice.is_silent:
         warnings.warn(f"no carrier stood out of the noise; {where}", stacklevel=1)
     elif mode == "data":  # the noise between packets clips, and that is no fault
-        _warn_of_mistuning(output.receiver.block.chain.data.fit.usual_centre())
+        _warn_of_mistuning(output.receiver.chain.data.fit.usual_centre())
     elif mode == "nbfm" and writer.is_silent:
         warnings.warn(
             "no carrier opened the squelch; check --offset, or try --squelch off, or --mode data "

@@ -4,6 +4,7 @@
 import math
 
 from ...common.arrays import Samples
+from ...common.messages import refusal
 
 STEREO_MODES = ("auto", "mono", "always")
 FRAME_SECONDS = 0.01
@@ -22,6 +23,11 @@ _QUICK_FRAMES, _SLOW_FRAMES = 4, 100  # the memories of the two means: 40 ms, an
 _RESTART = math.log(1.8)  # 2.6 dB between them, where steady noise gives about 0.5 dB rms
 
 
+def check_stereo_mode(stereo: str) -> None:
+    if stereo not in STEREO_MODES:
+        raise refusal("{stereo} {!r} is unknown; use {}", stereo, ", ".join(STEREO_MODES))
+
+
 class Blend:
     """Sets the difference signal's gain, from the pilot's and the noise's power in each frame.
 
@@ -29,14 +35,14 @@ class Blend:
         mono_hiss, side_hiss, pilot_noise: The noise power there, for a measured noise power of 1.
 
     Attributes:
-        has_pilot: At present.
+        has_pilot, gain: At present.
     """
 
     def __init__(self, mono_hiss: float, side_hiss: float, pilot_noise: float) -> None:
         self._mono_hiss, self._side_hiss, self._pilot_noise = mono_hiss, side_hiss, pilot_noise
         self._frames, self._memory = -_UNSETTLED_FRAMES, 0
         self._quick = self._slow = 0.0  # means of the noise power's logarithm
-        self._pilot = self._gain = 0.0
+        self._pilot = self.gain = 0.0
         self.has_pilot = False
 
     def __call__(
@@ -52,10 +58,10 @@ class Blend:
             if self._frames > 0:
                 allowed = "mono" if hides and mode == "auto" else mode
                 lowest, highest = self._range(self._average(pilot, noise), allowed)
-                goal = min(max(self._gain, lowest), highest, 1.0)
-                step = min(max(goal - self._gain, -_FASTEST_CHANGE), _FASTEST_CHANGE)
-                self._gain = goal if step == goal - self._gain else self._gain + step
-            gains.append(self._gain)
+                goal = min(max(self.gain, lowest), highest, 1.0)
+                step = min(max(goal - self.gain, -_FASTEST_CHANGE), _FASTEST_CHANGE)
+                self.gain = goal if step == goal - self.gain else self.gain + step
+            gains.append(self.gain)
         return gains
 
     def _average(self, pilot: float, noise: float) -> float:

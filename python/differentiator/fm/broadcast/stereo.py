@@ -5,26 +5,33 @@ import math
 
 import numpy as np
 
-from ...chain.filters import Filter, ShiftingFilter, low_pass
+from ...chain.filters import Filter, Resampler, ShiftingFilter, low_pass
 from ...chain.timing import Aligner, Frames, Ramp
 from ...common.arrays import Floats, Samples
 from ..audio import AUDIO_RATE, Centring
+from ..widths import GUARD_BANDS
 from .blend import FRAME_SECONDS, Blend
 
 MULTIPLEX_RATE = 192_000
 AUDIO_BAND = 15e3
+MULTIPLEX_BAND = 60e3  # up to the top of RDS
+_FULLEST_BAND = 0.45  # of a sample rate
 
 PILOT, SUBCARRIER = 19e3, 38e3
 _DECIMATION = MULTIPLEX_RATE // AUDIO_RATE
 _FRAME = round(FRAME_SECONDS * AUDIO_RATE)
 
-# Nothing is sent on either side of the pilot, so what is there is noise.
-GUARD_BANDS = 17e3, 21e3
 _GUARD_BAND = GUARD_BANDS[1]
 _GUARD_DECIMATION = 16
 
 # Filters that start from silence click. The audio stays off until they have, and then fades in.
 _MUTED, _FADE_IN = round(1e-3 * AUDIO_RATE), round(4e-3 * AUDIO_RATE)
+
+
+def multiplex_resampler(rate: float) -> Resampler:
+    passband = min(MULTIPLEX_BAND, _FULLEST_BAND * rate)
+    stopband = min(rate, MULTIPLEX_RATE) - passband
+    return Resampler(rate, MULTIPLEX_RATE, passband, stopband, np.float32, 90)
 
 
 class StereoDecoder:
@@ -58,8 +65,10 @@ class StereoDecoder:
         self._made = 0
         self.lookahead = self._upper_band.lookahead + self._pilot.lookahead + self._side.lookahead
 
-    def __call__(self, multiplex: Samples, mode: str, is_weak: list[bool]) -> list[Samples]:
-        """`is_weak` is as for `Blend`."""
+    def __call__(
+        self, multiplex: Samples, mode: str, is_weak: list[bool] | None = None
+    ) -> list[Samples]:
+        """`is_weak` is as for `Blend`, if there is a weak-signal filter."""
         upper = self._upper_band(multiplex)
         guard = self._guard(upper)
         upper, pilot = self._with_pilot(upper, self._pilot(upper))
@@ -72,12 +81,16 @@ class StereoDecoder:
 
         pilots = self._pilot_frames(pilot_power).sum(axis=1) * (4 / _FRAME)
         noises = self._guard_frames(np.abs(guard) ** 2).sum(axis=1) * (_GUARD_DECIMATION / _FRAME)
-        pilots, noises, weak = self._powers(pilots, noises, np.array(is_weak, bool))
+        weak = np.zeros(len(pilots), bool) if is_weak is None else np.array(is_weak, bool)
+        pilots, noises, weak = self._powers(pilots, noises, weak)
         gain = self._gain(self.blend(pilots, noises, weak, mode))
         middle = self._middle(self._baseband(multiplex))
         middle, side, gain = self._at_the_matrix(middle, side, gain)
         side, fade = gain * side, self._fade_in(len(middle))
         return [self._left(middle + side, fade), self._right(middle - side, fade)]
+
+    def status(self) -> dict[str, float | bool]:
+        return {"stereo": bool(self.blend.has_pilot), "stereo_blend": float(self.blend.gain)}
 
     def _fade_in(self, count: int) -> Samples:
         first, self._made = self._made, self._made + count

@@ -1,37 +1,33 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Automatic frequency control: it follows a carrier that is off frequency."""
+"""Automatic frequency control: it moves a carrier to 0 Hz, if that is better than leaving it."""
 
 import cmath
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from ...chain.filters import Filter, low_pass
-from ...chain.timing import Aligner, Frames, Ramp
-from ...common.arrays import Samples, phasors
+from ...chain.timing import Aligner, Ramp
+from ...common.arrays import Floats, Samples, phasors
+from ..quality import FRAME_SECONDS
+from .channel_meter import ChannelMeter, Readings
 
-FRAME_SECONDS = 2e-3
-SKIRT = 1e3  # from the filter's half-amplitude point to each end of its transition
 FURTHEST = 6.25e3  # any further, and it is nearer to the next channel
-NARROWED = 0.65  # a 25 kHz channel's filter, narrowed by this, fits a 12.5 kHz channel
+_MEAN_ERROR = 300.0  # in Hz: speech moves the mean frequency by this much
 
-_CROWDED = 3.0  # the power just outside the channel against that inside. Noise gives 1.1
-_SHARE_WHEN_CROWDED = 0.5  # of the correction: the rest could take the filter into the neighbour
 _DEAD_ZONE = 400.0  # in Hz: well inside the filter's skirt, so it is not worth a retune
-_KEPT = 0.9  # of the measurement, from one frame to the next: it remembers 20 ms
+_FULL_FROM = 800.0  # in Hz: the correction fades in between the two
+_TOLERANCE = 1.1  # of the disturbance: where it makes no difference, the shift must not flutter
 
-
-def halving_filter(rate: float, bandwidth: float) -> Filter:
-    """A channel filter that halves the rate. Those of one rate have the same delay."""
-    taps = low_pass(rate, bandwidth / 2 - SKIRT, bandwidth / 2 + SKIRT)
-    return Filter(taps, rate, np.complex64, 2)
+# From the samples and their readings, to the shift that is worth a try in each frame.
+Proposer = Callable[[Samples, Readings], Floats]
 
 
 class Tuned(NamedTuple):
     samples: Samples  # the input, with its carrier moved to 0 Hz
     shift: Samples  # how far they were moved, in Hz, at half of their rate
-    is_crowded: Samples  # for each frame: whether there is a strong signal in the next channel
+    readings: Readings  # of those samples
 
 
 class Shifter:
@@ -54,50 +50,43 @@ class Shifter:
         return samples, shift[first::2]
 
 
-class FrequencyControl:
-    """Moves a carrier to 0 Hz, by its mean frequency.
+def to_mean_frequency(samples: Samples, readings: Readings) -> Floats:
+    size = np.abs(readings.frequency)
+    return readings.frequency * np.interp(size, [_DEAD_ZONE, _FULL_FROM], [0, 1])
 
-    It looks for the carrier through a filter of `bandwidth` that stays put, so that it cannot be
-    led away. That filter narrows beside a strong neighbour, whose sidebands would pull at it.
+
+class FrequencyControl:
+    """Tries each shift that is proposed on the side, and measures that beside doing nothing.
+
+    Args:
+        widths: As for `ChannelMeter`.
+        propose: None leaves the frequency alone.
+        swing: In Hz: how far the message itself can move the mean frequency.
+
+    Attributes:
+        shift: The latest, in Hz.
     """
 
-    def __init__(self, rate: float, bandwidth: float) -> None:
-        widths = bandwidth, NARROWED * bandwidth, bandwidth + 2 * FURTHEST
-        self._filters = [halving_filter(rate, width) for width in widths]
-        self._frames = [Frames(round(FRAME_SECONDS * rate / 2)) for _ in widths]
-        self._rate, self._shifter = rate, Shifter(rate)
-        self._mean_step, self._excess = 0j, 0.0
+    def __init__(
+        self, rate: float, widths: list[float], propose: Proposer | None, swing: float = _MEAN_ERROR
+    ) -> None:
+        self._propose, self._furthest = propose, FURTHEST + swing
+        self._untouched = ChannelMeter(rate, widths, self._furthest)
+        self._on_trial = ChannelMeter(rate, widths)
+        self._trial_shifter, self._shifter = Shifter(rate), Shifter(rate)
+        self._in_step = Aligner(1 + 2 * len(Readings._fields))
+        self.lookahead, self.shift = self._untouched.lookahead, 0.0
 
     def __call__(self, samples: Samples) -> Tuned:
-        usual, narrow, wide = (
-            frames(each(samples)) for frames, each in zip(self._frames, self._filters, strict=True)
-        )
-        is_crowded = self._crowding(_powers(wide) - _powers(usual), _powers(narrow))
-        frames = np.where(is_crowded[:, None], narrow, usual)
-        steps = np.sum(frames[:, 1:] * np.conj(frames[:, :-1]), axis=1)
-        shifts = np.where(is_crowded, _SHARE_WHEN_CROWDED, 1) * self._shifts(steps.tolist())
-        return Tuned(*self._shifter(samples, shifts.tolist()), is_crowded)
-
-    def _crowding(self, outside: Samples, inside: Samples) -> Samples:
-        verdicts = []
-        for excess in (outside - _CROWDED * inside).tolist():
-            self._excess = _KEPT * self._excess + excess
-            verdicts.append(self._excess > 0)
-        return np.array(verdicts, bool)
-
-    def _shifts(self, steps: list[complex]) -> list[float]:
-        """Averages the phase steps, weighted by power so that a new carrier takes over at once."""
-        shifts = []
-        for step in steps:
-            self._mean_step = _KEPT * self._mean_step + step
-            hertz = cmath.phase(self._mean_step) * self._rate / (4 * math.pi)
-            # The correction fades in above the dead zone, and out again past the furthest.
-            size = min(
-                abs(hertz), 2 * (abs(hertz) - _DEAD_ZONE), 8 * (FURTHEST + SKIRT - abs(hertz))
-            )
-            shifts.append(math.copysign(size, hertz) if size > 0 else 0.0)
-        return shifts
-
-
-def _powers(frames: Samples) -> Samples:
-    return np.sum(np.abs(frames) ** 2, axis=1, dtype=float)
+        plain = self._untouched(samples)
+        if not self._propose:
+            return Tuned(*self._shifter(samples, [0.0] * len(plain.frequency)), plain)
+        proposed = self._propose(samples, plain)
+        trial = self._on_trial(self._trial_shifter(samples, proposed.tolist())[0])
+        proposed, *both = self._in_step(proposed, *plain, *trial)
+        plain, trial = Readings(*both[: len(plain)]), Readings(*both[len(plain) :])
+        helps = trial.disturbance <= _TOLERANCE * plain.disturbance
+        helps &= np.abs(proposed + trial.frequency) <= self._furthest
+        shifts = np.where(helps, proposed, 0).tolist()
+        self.shift = shifts[-1] if shifts else self.shift
+        return Tuned(*self._shifter(samples, shifts), Readings(*np.where(helps, trial, plain)))

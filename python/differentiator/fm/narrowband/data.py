@@ -4,17 +4,21 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ...chain.filters import low_pass
+from ...chain.filters import Series, low_pass
 from ...chain.timing import Aligner, Ramp
-from ...common.arrays import Samples
+from ...common.arrays import Floats, Samples
 from ..discriminators import TrackingFilter
-from .afc import FRAME_SECONDS, SKIRT, Shifter
+from ..quality import FRAME_SECONDS
+from ..widths import NARROW_SKIRT as SKIRT
+from .afc import FrequencyControl
+from .channel_meter import Readings
 from .demodulator import Demodulator
 from .spectrum_fit import SpectrumFit
 
 # A modem's spectrum ends sooner than Carson's rule says. These are the best for 9600 baud in
 # benchmarks/packets.py, where a discriminator's noise is worst just above the message band.
 _LEAST_WIDTH, _WIDTH_OVER_BAND, _STOPBAND_OVER_BAND = 11e3, 11 / 6, 1.3
+_BESIDE_A_NEIGHBOUR = [9e3, 7e3]  # widths that only another signal calls for
 _FULLEST_BAND = 0.45  # of the output's rate
 _GENTLE_SKIRT = 0.3  # of the width: a filter that cuts into the signal then rings less
 
@@ -32,11 +36,11 @@ def _gentle_skirt(width: float, widths: list[float]) -> float:
 class _FilterBank:
     """Channel filters that halve the rate. It is told which to use for each input."""
 
-    def __init__(self, rate: float, widths: list[float]) -> None:
+    def __init__(self, rate: float, widths: list[float], narrower: list[float]) -> None:
         rows = [
             low_pass(rate, width / 2 - skirt, width / 2 + skirt)
-            for width in widths
-            for skirt in (SKIRT, _gentle_skirt(width, widths))
+            for width in widths + narrower
+            for skirt in (SKIRT, max(_gentle_skirt(width, widths), SKIRT))
         ]
         reach = len(rows[0]) // 2
         self._taps = np.array([np.pad(row, reach - len(row) // 2) for row in rows], np.complex64)
@@ -70,19 +74,32 @@ class DataPath:
         deviation: float,
         message_band: float,
         new_rate: float,
+        afc: bool,
+        weak_signal_filter: bool,
     ) -> None:
         self.fit = SpectrumFit(2 * rate, bandwidth, widths, reach)
-        self._shifter, self._filters = Shifter(2 * rate), _FilterBank(2 * rate, widths)
+        narrower = _BESIDE_A_NEIGHBOUR if len(widths) > 1 else []
+        self._widths, self._filters = widths + narrower, _FilterBank(2 * rate, widths, narrower)
+        self._afc = FrequencyControl(2 * rate, self._widths, self._to_fitted_centre, deviation)
+        self._moves, self._fitted, self._with_readings = afc, np.zeros((2, 0)), Aligner(3)
         self._choices = Ramp(round(FRAME_SECONDS * rate), late=2)
         passband = min(message_band, _FULLEST_BAND * new_rate)
         band = passband, min(_STOPBAND_OVER_BAND * passband, min(rate, new_rate) - passband)
-        tracking = TrackingFilter(rate, message_band, for_data=True)
+        tracking = (
+            TrackingFilter(rate, message_band, for_data=True) if weak_signal_filter else Series()
+        )
         self._demodulator = Demodulator(rate, tracking, deviation, band, new_rate)
         self.lookahead = self._filters.lookahead + self._demodulator.lookahead
 
-    def __call__(self, samples: Samples, is_crowded: Samples) -> Samples:
-        fits = self.fit(samples, is_crowded)
-        samples, shift = self._shifter(samples, [fit.centre for fit in fits])
-        choices = self._choices([2 * fit.width + fit.is_gentle for fit in fits])
-        carrier = self._filters(samples, choices)
-        return self._demodulator(carrier, shift)
+    def __call__(self, samples: Samples) -> Samples:
+        tuned = self._afc(samples)
+        fitted, is_gentle, free = self._with_readings(*self._fitted, tuned.readings.free_width)
+        widest_free = np.searchsorted(np.negative(self._widths), -free)
+        is_gentle = is_gentle * (widest_free == 0)
+        choices = self._choices((2 * np.maximum(fitted, widest_free) + is_gentle).tolist())
+        return self._demodulator(self._filters(tuned.samples, choices), tuned.shift)
+
+    def _to_fitted_centre(self, samples: Samples, readings: Readings) -> Floats:
+        fits = np.reshape(self.fit(samples, readings.free_width), (-1, 3)).T
+        self._fitted = fits[1:]
+        return fits[0] * self._moves

@@ -3,10 +3,10 @@
 
 import numpy as np
 
-from ...chain.filters import Resampler, Series
+from ...chain.filters import Part, Resampler, Series
 from ...chain.timing import Aligner
 from ...common.arrays import Samples
-from ..discriminators import TrackingFilter, discriminator
+from ..discriminators import discriminator
 
 _LEAST_BAND = 5e3  # that the discriminator is designed for, in Hz
 
@@ -21,7 +21,7 @@ class Demodulator:
     def __init__(
         self,
         rate: float,
-        tracking: TrackingFilter,
+        tracking: Part,
         deviation: float,
         band: tuple[float, float],
         new_rate: float,

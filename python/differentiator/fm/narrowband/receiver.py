@@ -2,13 +2,12 @@
 """The narrowband receiver."""
 
 import math
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...chain.block import Output
-from ...chain.filters import ATTENUATION_DB, Series
+from ...chain.filters import Series
 from ...chain.limits import check_bandwidth, check_samp_rate
 from ...chain.timing import Aligner, Ramp
 from ...chain.tuner import Tuner
@@ -16,11 +15,23 @@ from ...common.arrays import Samples
 from ...common.checks import positive, within
 from ...common.messages import refusal
 from ..audio import AUDIO_RATE, check_deemphasis
-from ..block import ReceiverBlock
+from ..blanker import Blanker
+from ..block import TunedBlock
 from ..channel_filter import ChannelFilter
 from ..dc_spike import SpikeRemover
 from ..discriminators import WIDEST_BAND, TrackingFilter
-from .afc import FRAME_SECONDS, FURTHEST, NARROWED, SKIRT, FrequencyControl, halving_filter
+from ..quality import FRAME_SECONDS
+from ..widths import (
+    NARROW_LIMITS,
+    OVER_CARSON,
+    VOICE_BAND,
+    ChannelPlan,
+    carson_width,
+    voice_plan,
+    widths_between,
+)
+from .afc import FURTHEST, FrequencyControl, to_mean_frequency
+from .channel_meter import halving_filter
 from .data import DataPath, narrowest_width
 from .demodulator import Demodulator
 from .spike_detector import SpikeDetector
@@ -30,43 +41,64 @@ from .voice import LAND_MOBILE, VoiceDecoder
 DEVIATION = 5e3
 MESSAGE_BAND = 6e3  # enough for 9600 baud
 
-_VOICE, _ABOVE_VOICE = 3.5e3, 5e3  # the audio filter's edges, in Hz
+_ABOVE_VOICE = 5e3  # the audio filter's stopband, in Hz
 _WEAK_VOICE = 2.55e3  # for a cut at 3 kHz: above that, a weak signal has more noise than speech
 _LOWEST_RATE, _RATE_STEP = 12e3, 24e3
-_WIDEST = 300e3
 _RATE_OVER_WIDTH, _RATE_OVER_WIDEST = 1.4, 1.08  # room for the usual and the widest filter's skirts
-_OVER_CARSON = 1.3  # takes in one more pair of sidebands, which a strong signal shows the lack of
-_WIDTH_STEP = 0.85
 _FILLED_BAND = 0.4  # of the input's rate: a radio's own filter cuts off what is further out
+_NARROWEST_FOR_A_SPIKE = 0.65  # of the channel: any narrower filter bends the circle
 _BATCH_SECONDS = 2e-3
 
 
-@dataclass
+@dataclass(frozen=True)
 class _Settings:
     samp_rate: float
     deviation: float
-    bandwidth: float
-    adapts_width: bool
+    bandwidth: float | None
     deemphasis: float | str
     squelch_db: float | None
     remove_ctcss: bool
     message_band: float | None  # of the discriminator output, if there is one
     discriminator_rate: float
+    afc: bool
+    remove_dc: bool
+    weak_signal_filter: bool
+    blank_impulses: bool
+
+    def __post_init__(self) -> None:
+        lowest = max(_LOWEST_RATE, 2 * positive("deviation", self.deviation))
+        if check_samp_rate(self.samp_rate) < lowest:
+            raise refusal(
+                "{samp_rate} is {:g}, but voice with a deviation of {:g} Hz needs at least {:g}",
+                self.samp_rate,
+                self.deviation,
+                lowest,
+            )
+        if self.deemphasis != LAND_MOBILE:
+            check_deemphasis(self.deemphasis, f"or {LAND_MOBILE!r}, ")
+        width = carson_width(self.deviation) if self.bandwidth is None else self.bandwidth
+        check_bandwidth(width, self.samp_rate, *NARROW_LIMITS)
+        check_squelch(self.squelch_db)
+        if self.message_band is not None:
+            within("message_band", self.message_band, 1e3, NARROW_LIMITS[1] / 4)
+        within("discriminator_rate", self.discriminator_rate, 4e3, 384e3)
+
+    @property
+    def plan(self) -> ChannelPlan:
+        return voice_plan(self.bandwidth, self.deviation, self.samp_rate)
 
     @property
     def width(self) -> float:
-        return min(self.bandwidth, self.samp_rate)
-
-    @property
-    def voice_widths(self) -> list[float]:
-        return self._widths(2 * _VOICE)
+        """The channel's."""
+        return self.plan.weak_width
 
     @property
     def data_widths(self) -> list[float]:
-        band = self.message_band
-        if not band:
-            return self.voice_widths
-        return self._widths(narrowest_width(band), 2 * (self.deviation + band))
+        band, widths = self.message_band, self.plan.widths
+        if not band or self.bandwidth:
+            return widths
+        needed = min(carson_width(self.deviation, band), OVER_CARSON * self.samp_rate)
+        return widths_between(max(widths[0], needed), narrowest_width(band))
 
     @property
     def rate(self) -> float:
@@ -81,70 +113,89 @@ class _Settings:
     @property
     def reach(self) -> float:
         """How far from its centre the tuner must pass, in Hz."""
-        return max(self.width / 2 + FURTHEST, self.data_widths[0] / 2) + SKIRT
-
-    def _widths(self, narrowest: float, needed: float = 0.0) -> list[float]:
-        """What a channel filter may choose from, widest first."""
-        if not self.adapts_width:
-            return [self.width]
-        widest = min(max(_OVER_CARSON * self.bandwidth, needed), _OVER_CARSON * self.samp_rate)
-        return _widths_between(widest, min(narrowest, widest))
-
-
-def _widths_between(widest: float, narrowest: float) -> list[float]:
-    count = math.ceil(math.log(narrowest / widest, _WIDTH_STEP))
-    return np.geomspace(widest, narrowest, count + 1).tolist()
+        return max(self.width / 2 + FURTHEST, self.data_widths[0] / 2) + self.plan.skirt
 
 
 class _NarrowbandChain:
-    """Tuner, spike remover, frequency control, demodulator, squelch and voice decoder."""
+    """Blanker, tuner, spike remover, frequency control, demodulator, squelch and voice decoder."""
 
     def __init__(self, settings: _Settings) -> None:
-        self._settings, deviation = settings, settings.deviation
-        rate, reach = settings.rate, settings.reach
-        width, widths = settings.width, settings.voice_widths
+        self.settings, deviation, self._plan = settings, settings.deviation, settings.plan
+        rate, reach, width, widths = (
+            settings.rate,
+            settings.reach,
+            settings.width,
+            self._plan.widths,
+        )
         self._tuner = Tuner(settings.samp_rate, reach, 2 * rate - reach, 2 * rate)
-        self._afc = FrequencyControl(2 * rate, width)
-        self._spike_detector = SpikeDetector(2 * rate, width)
-        self._squelch = Squelch(2 * rate, width)
+        self._blanker = Blanker(settings.samp_rate) if settings.blank_impulses else Series()
+        metered = [*(each for each in widths if each < width), width]
+        self._afc = FrequencyControl(2 * rate, metered, to_mean_frequency if settings.afc else None)
+        self._spike_detector, self._squelch = SpikeDetector(2 * rate, width), Squelch()
         self._gate, self._with_gate = Ramp(round(FRAME_SECONDS * AUDIO_RATE)), Aligner(2)
-        self.channel = ChannelFilter(rate, widths, width, SKIRT, ATTENUATION_DB)
-        self._to_carrier = Series(halving_filter(2 * rate, widths[0]), self.channel)
-        tracking, band = TrackingFilter(rate, _WEAK_VOICE), (_VOICE, _ABOVE_VOICE)
+        self._channel = ChannelFilter(rate, self._plan)
+        self._to_carrier = Series(halving_filter(2 * rate, widths[0]), self._channel)
+        tracking = TrackingFilter(rate, _WEAK_VOICE) if settings.weak_signal_filter else Series()
+        band = VOICE_BAND, _ABOVE_VOICE
         self._to_audio = Demodulator(rate, tracking, deviation, band, AUDIO_RATE)
         self._voice = VoiceDecoder(settings.deemphasis, settings.remove_ctcss)
 
         to_gate = max(
-            self._to_carrier.lookahead + self._to_audio.lookahead, self._squelch.lookahead
+            self._to_carrier.lookahead + self._to_audio.lookahead,
+            self._afc.lookahead + self._squelch.lookahead,
         )
         self.outputs = [Output(AUDIO_RATE, self._tuner.lookahead + to_gate + self._voice.lookahead)]
         self.data = None
-        if data_band := settings.message_band:
-            reach = min(reach, _FILLED_BAND * settings.samp_rate)
-            data_widths, data_rate = settings.data_widths, settings.discriminator_rate
-            self.data = DataPath(rate, width, data_widths, reach, deviation, data_band, data_rate)
-            self.outputs.append(Output(data_rate, self._tuner.lookahead + self.data.lookahead))
+        if settings.message_band:
+            self.data = DataPath(
+                rate,
+                width,
+                settings.data_widths,
+                min(reach, _FILLED_BAND * settings.samp_rate),
+                deviation,
+                settings.message_band,
+                settings.discriminator_rate,
+                settings.afc,
+                settings.weak_signal_filter,
+            )
+            lookahead = self._tuner.lookahead + self.data.lookahead
+            self.outputs.append(Output(settings.discriminator_rate, lookahead))
 
     def tune(self, offset: float) -> None:
         self._tuner.set_offset(offset)
         self._spike_detector.tune(offset)
-        rate, width = self._tuner.rate, self._settings.bandwidth
-        widths = _widths_between(rate, min(NARROWED * width, rate))
-        channel = ChannelFilter(rate, widths, width, SKIRT, ATTENUATION_DB)
-        self._spike = SpikeRemover(rate, offset, width / 2, channel)
+        rate, width = self._tuner.rate, self._plan.weak_width
+        plan = replace(self._plan, widths=widths_between(rate, _NARROWEST_FOR_A_SPIKE * width))
+        self._spike = SpikeRemover(rate, offset, width / 2, plan, self.settings.remove_dc)
 
     def __call__(self, samples: Samples) -> list[Samples]:
-        samples = self._tuner(samples)
+        samples = self._tuner(self._blanker(samples))
         spikes, samples = self._spike_detector(samples), self._spike(samples)
         tuned = self._afc(samples)
-        is_open = self._squelch(tuned, spikes, self._settings.squelch_db)
+        is_alone = tuned.readings.free_width == self._plan.weak_width
+        spikes = (
+            spikes * is_alone
+        )  # beside another signal, a quiet call looks like a spike in noise
+        is_open = self._squelch(tuned.readings.unsteadiness, spikes, self.settings.squelch_db)
+        self._channel.keep_within(np.where(is_alone, np.inf, tuned.readings.free_width))
         audio = self._to_audio(self._to_carrier(tuned.samples), tuned.shift)
         voice = self._voice(*self._with_gate(audio, self._gate(is_open)))
-        return [voice, self.data(samples, tuned.is_crowded)] if self.data else [voice]
+        return [voice, self.data(samples)] if self.data else [voice]
+
+    def status(self) -> dict[str, float | bool]:
+        return {
+            "carrier_to_noise_db": self._squelch.carrier_to_noise_db(),
+            "carrier_offset": self._afc.shift,
+            "bandwidth": self._channel.width,
+            "squelch_open": bool(self._squelch.is_open),
+        }
 
 
-class nbfm_receiver(ReceiverBlock[_NarrowbandChain]):
+class nbfm_receiver(TunedBlock[_NarrowbandChain]):
     """Narrowband FM to voice at 48 kHz. It follows a carrier that is up to 6 kHz off.
+
+    The port "command" takes `freq`, `offset`, `bandwidth` and `squelch_db`, and "status" gives a
+    dictionary five times a second.
 
     Args:
         samp_rate: Of the input, in Hz: 12 kS/s or more.
@@ -161,7 +212,14 @@ class nbfm_receiver(ReceiverBlock[_NarrowbandChain]):
         remove_ctcss: Filter out what is below 300 Hz, where CTCSS tones are.
         message_band: The highest frequency in the data, in Hz, for that second output.
         discriminator_rate: That output's sample rate.
+        afc: Follow a carrier that is off frequency, where that helps.
+        remove_dc: Subtract a radio's DC spike where that helps.
+        weak_signal_filter: Remove most of the clicks below the FM threshold.
+        blank_impulses: Cut down the samples that stand far above those before them.
+        frequency: The input's centre on the air, in Hz, if it has no rx_freq tags.
     """
+
+    changeable = "offset", "bandwidth", "squelch_db"
 
     def __init__(
         self,
@@ -175,42 +233,29 @@ class nbfm_receiver(ReceiverBlock[_NarrowbandChain]):
         remove_ctcss: bool = True,
         message_band: float = MESSAGE_BAND,
         discriminator_rate: float = AUDIO_RATE,
+        afc: bool = True,
+        remove_dc: bool = True,
+        weak_signal_filter: bool = True,
+        blank_impulses: bool = True,
+        frequency: float | None = None,
     ) -> None:
-        lowest = max(_LOWEST_RATE, 2 * positive("deviation", deviation))
-        if check_samp_rate(samp_rate) < lowest:
-            raise refusal(
-                "{samp_rate} is {:g}, but voice with a deviation of {:g} Hz needs at least {:g}",
-                samp_rate,
-                deviation,
-                lowest,
-            )
-        width = 2 * (deviation + _VOICE) if bandwidth is None else bandwidth
-        if deemphasis != LAND_MOBILE:
-            deemphasis = check_deemphasis(deemphasis, f"or {LAND_MOBILE!r}, ")
-        self._settings = _Settings(
+        settings = _Settings(
             samp_rate,
             deviation,
-            check_bandwidth(width, samp_rate, 4 * SKIRT, _WIDEST),
-            bandwidth is None,
+            bandwidth,
             deemphasis,
-            check_squelch(squelch_db),
+            squelch_db,
             remove_ctcss,
-            within("message_band", message_band, 1e3, _WIDEST / 4) if discriminator else None,
-            within("discriminator_rate", discriminator_rate, 4e3, 384e3),
+            message_band if discriminator else None,
+            discriminator_rate,
+            afc,
+            remove_dc,
+            weak_signal_filter,
+            blank_impulses,
         )
-        make_chain = partial(_NarrowbandChain, self._settings)
-        super().__init__("nbfm_receiver", make_chain, samp_rate, _BATCH_SECONDS, offset)
-
-    def bandwidth(self) -> float:
-        """The channel filter's width at present, in Hz."""
-        return self.block.chain.channel.width
-
-    def configure(self, offset: float, squelch_db: float | None) -> None:
-        """Changes both on one sample, or neither."""
-        check_squelch(squelch_db)
-        with self.block.between_calls:
-            self.set_offset(offset)
-            self.set_squelch_db(squelch_db)
+        super().__init__(
+            "nbfm_receiver", _NarrowbandChain, settings, _BATCH_SECONDS, offset, frequency
+        )
 
     def set_squelch_db(self, squelch_db: float | None) -> None:
-        self._settings.squelch_db = check_squelch(squelch_db)
+        self.configure(squelch_db=squelch_db)

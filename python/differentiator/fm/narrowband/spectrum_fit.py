@@ -11,7 +11,9 @@ from scipy import fft, signal
 
 from ...chain.timing import Aligner, Frames
 from ...common.arrays import Floats, Samples
-from .afc import FRAME_SECONDS, FURTHEST, NARROWED, SKIRT
+from ..quality import FRAME_SECONDS
+from ..widths import NARROW_SKIRT as SKIRT
+from .afc import FURTHEST
 
 # These were tuned on benchmarks/packets.py, with deviations from 2 to 6 kHz.
 _KEPT = 0.96  # of the spectrum, from one frame to the next: 50 ms outlasts a run of equal bits
@@ -21,6 +23,10 @@ _OVER_FLOOR = 1.6  # a bin with more holds signal: three sigmas
 _SIGNAL_BINS = 20.0  # so does a spectrum with this many bins of noise above the floor
 _WIDTH_OVER_RMS, _WIDTH_LESS = 5.5, 4.5e3  # a weak signal's best width, from its rms deviation
 _CLEAR_EDGES = 0.005  # of the signal's power: a wider filter is harmless with less on its skirts
+
+# A strong neighbour's next syllable would pull at the fit, before any filter could show it.
+_CROWDED = 3.0  # the power just outside the channel, against that inside. Noise gives 1.1
+_NARROWED = 0.65  # a 25 kHz channel's filter, narrowed by this, fits a 12.5 kHz channel
 
 # A jump disturbs the weak-signal filter, so it has to gain this share of the signal's power, and
 # this many bins of noise, which noise alone seldom does.
@@ -37,8 +43,8 @@ class Fit(NamedTuple):
 class SpectrumFit:
     """Gives a `Fit` for each frame. The `widths` fall.
 
-    It looks inside `bandwidth`, and less far beside a strong neighbour. The input has nothing, not
-    even noise, beyond `reach`.
+    It looks inside `bandwidth`, and no further than is free of other signals. The input has
+    nothing, not even noise, beyond `reach`.
     """
 
     def __init__(self, rate: float, bandwidth: float, widths: list[float], reach: float) -> None:
@@ -48,8 +54,9 @@ class SpectrumFit:
         freqs = fft.fftfreq(length, 1 / rate)
         self._is_heard = np.abs(freqs) <= reach
         freqs = freqs[self._is_heard]
-        edge = max(bandwidth, widths[-1]) / 2 + SKIRT
-        self._views = np.abs(freqs) <= edge, np.abs(freqs) <= NARROWED * edge
+        self._edge, self._from_middle = max(bandwidth, widths[-1]) / 2 + SKIRT, np.abs(freqs)
+        is_inside = self._from_middle <= _NARROWED * self._edge
+        self._crowding = (self._from_middle > self._edge) - _CROWDED * is_inside
         self._centres = _STEP * np.arange(-round(FURTHEST / _STEP), round(FURTHEST / _STEP) + 1)
         self._distances = np.abs(freqs - self._centres[:, None])
         # Rounded shoulders favour the middle, where a flat top would leave it anywhere.
@@ -65,22 +72,25 @@ class SpectrumFit:
         below = np.cumsum(self._frames_at)
         return float(self._centres[np.searchsorted(below, below[-1] / 2)]) if below[-1] else 0.0
 
-    def __call__(self, samples: Samples, is_crowded: Samples) -> list[Fit]:
+    def __call__(self, samples: Samples, free_widths: Floats) -> list[Fit]:
         powers = np.abs(fft.fft(self._frames(samples) * self._window))[:, self._is_heard] ** 2
-        return list(map(self._fit, *self._in_step(powers, is_crowded)))
+        return list(map(self._fit, *self._in_step(powers, free_widths)))
 
-    def _fit(self, powers: Floats, is_crowded: bool) -> Fit:
+    def _fit(self, powers: Floats, free_width: float) -> Fit:
         if not self._spectrum.any():  # one frame of noise alone is rough enough to look like signal
             self._spectrum += powers.mean() / (1 - _KEPT)
         self._spectrum = _KEPT * self._spectrum + powers
         floor = np.sort(self._spectrum)[int(_FLOOR_RANK * len(powers))]
-        excess = (self._spectrum - floor) * self._views[int(is_crowded)]
+        is_crowded = self._crowding @ self._spectrum > 0
+        edge = min(self._edge * (_NARROWED if is_crowded else 1), free_width / 2 + SKIRT)
+        excess = (self._spectrum - floor) * (self._from_middle <= edge)
         if (self._passed[-1] @ excess).max() > _SIGNAL_BINS * floor:
             # Too narrow a filter would settle on one of an FSK signal's tones.
             self._move(self._passed[self._needed] @ excess, floor)
             self._choose_width(excess * (self._spectrum > _OVER_FLOOR * floor))
-        is_gentle = self._is_cutting and not is_crowded
-        return Fit(float(self._centres[self._centre]), self._width, is_gentle)
+        return Fit(
+            float(self._centres[self._centre]), self._width, self._is_cutting and not is_crowded
+        )
 
     def _move(self, scores: Floats, floor: float) -> None:
         """It jumps to a new signal, and creeps to the middle of one that it has."""

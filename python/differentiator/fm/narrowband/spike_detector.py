@@ -6,7 +6,9 @@ import numpy as np
 from ...chain.filters import shifter
 from ...chain.timing import Frames
 from ...common.arrays import Samples
-from .afc import FRAME_SECONDS, SKIRT, halving_filter
+from ..quality import FRAME_SECONDS
+from ..widths import NARROW_SKIRT
+from .channel_meter import halving_filter
 
 # In frames of 2 ms. A spike has to show in the first few, and it drifts slowly, if at all.
 _LEARNING_FRAMES, _MEMORY = 4, 250
@@ -31,7 +33,7 @@ class SpikeDetector:
     """
 
     def __init__(self, rate: float, bandwidth: float) -> None:
-        self._rate, self._edge = rate / 2, bandwidth / 2 + SKIRT
+        self._rate, self._edge = rate / 2, bandwidth / 2 + NARROW_SKIRT
         self._filter = halving_filter(rate, bandwidth)
         self._in_frames = Frames(round(FRAME_SECONDS * self._rate))
 

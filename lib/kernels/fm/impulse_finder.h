@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/gr_complex.h>
+
+#include <cmath>
+#include <utility>
+#include <vector>
+
+namespace gr::differentiator::kernel {
+
+// For a noise blanker: finds the samples that stand far above those just before them.
+class impulse_finder
+{
+public:
+    // It measures the power in blocks of this many samples.
+    explicit impulse_finder(size_t block) : d_block(block) {}
+
+    // Gives each one's index, and the gain that would bring it down to the usual power.
+    std::vector<std::pair<size_t, float>> find(const gr_complex* samples, size_t count);
+
+private:
+    void finish_block();
+
+    size_t d_block, d_filled = 0, d_found = 0, d_blocks = 0;
+    double d_sum = 0, d_sum_of_squares = 0; // of this block's powers
+    double d_usual = 0, d_variance = 0;     // the power, and its variance against its square
+    float d_limit = INFINITY;
+};
+
+} // namespace gr::differentiator::kernel

@@ -1,0 +1,179 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""From a radio's samples to one FM carrier: the broadcast receiver's first half, and its block."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+
+from ..chain.block import Output
+from ..chain.filters import Filter, Series
+from ..chain.limits import check_bandwidth, check_samp_rate
+from ..chain.tuner import Tuner
+from ..common.arrays import Samples
+from ..common.checks import positive, whole_number
+from ..common.messages import refusal
+from .blanker import Blanker
+from .block import TunedBlock
+from .channel_filter import ChannelFilter
+from .dc_spike import SpikeRemover
+from .widths import (
+    BROADCAST_DEVIATION,
+    BROADCAST_LIMITS,
+    NARROW_LIMITS,
+    ChannelPlan,
+    broadcast_plan,
+    voice_plan,
+)
+
+RATE_OVER_DEVIATION = 170 / 75  # twice, and a little for a station that overshoots
+
+_WIDE_ABOVE = 20e3  # of deviation: from here up, the widths are broadcast's in proportion
+_LOWEST_RATE = 12e3
+_MOST_DECIMATION = 1 << 16
+_BATCH_SECONDS = 2e-3
+
+
+class ChannelSettings(Protocol):
+    @property
+    def samp_rate(self) -> float: ...
+
+    @property
+    def remove_dc(self) -> bool: ...
+
+    @property
+    def blank_impulses(self) -> bool: ...
+
+
+class Channel:
+    """Blanker, tuner, spike remover and channel filter. `rate` and `exact` are as for the tuner."""
+
+    def __init__(
+        self, settings: ChannelSettings, plan: ChannelPlan, rate: float, exact: bool
+    ) -> None:
+        samp_rate, remove_dc = settings.samp_rate, settings.remove_dc
+        self._blanker = Blanker(samp_rate) if settings.blank_impulses else Series()
+        self._plan, self._remove_dc, edge = plan, remove_dc, plan.widths[0] / 2
+        passband, self._stopband = edge - plan.skirt, edge + plan.skirt
+        self._tuner = Tuner(
+            samp_rate,
+            passband,
+            self._stopband,
+            rate,
+            exact=exact,
+            attenuation_db=plan.attenuation_db,
+        )
+        self.rate = self._tuner.rate
+        self.filter = ChannelFilter(self.rate, plan)
+        self.lookahead = self._tuner.lookahead + self.filter.lookahead
+
+    def tune(self, offset: float) -> None:
+        self._tuner.set_offset(offset)
+        plan = replace(self._plan, echo_seconds=0)
+        self.spike = SpikeRemover(self.rate, offset, self._stopband, plan, self._remove_dc)
+
+    def __call__(self, samples: Samples) -> Samples:
+        return self.filter(self.spike(self._tuner(self._blanker(samples))))
+
+    def status(self) -> dict[str, float | bool]:
+        return {"bandwidth": self.filter.width, "equaliser": self.filter.is_equalising}
+
+
+@dataclass(frozen=True)
+class _Settings:
+    samp_rate: float
+    decimation: int
+    deviation: float
+    bandwidth: float | None
+    equaliser: bool
+    remove_dc: bool
+    blank_impulses: bool
+
+    def __post_init__(self) -> None:
+        lowest = max(RATE_OVER_DEVIATION * positive("deviation", self.deviation), _LOWEST_RATE)
+        most = math.floor(check_samp_rate(self.samp_rate) / lowest * (1 + 1e-9))
+        if self.decimation > most:
+            raise refusal(
+                "{samp_rate} {:g} over {decimation} {} is too low: a {deviation} of {:g} Hz needs "
+                "at least {:g}; {}",
+                self.samp_rate,
+                self.decimation,
+                self.deviation,
+                lowest,
+                f"decimate by {most} at most" if most else "raise the rate, or lower the deviation",
+            )
+        if self.bandwidth is not None:
+            least, widest = BROADCAST_LIMITS if self.deviation >= _WIDE_ABOVE else NARROW_LIMITS
+            least *= self.deviation / BROADCAST_DEVIATION if self.deviation >= _WIDE_ABOVE else 1
+            check_bandwidth(self.bandwidth, self.samp_rate, least, widest)
+
+    def plan(self) -> ChannelPlan:
+        if self.deviation >= _WIDE_ABOVE:
+            return broadcast_plan(self.bandwidth, self.equaliser, self.deviation)
+        return voice_plan(self.bandwidth, self.deviation, self.samp_rate)
+
+
+class _ChannelChain:
+    """It filters at a rate that holds the widest filter, and then only drops samples.
+
+    A discriminator needs the phase at each sample, and not the spectrum whole. A filter that fitted
+    a lower rate would cut off sidebands, and that would distort the phase.
+    """
+
+    def __init__(self, settings: _Settings) -> None:
+        self.settings, plan = settings, settings.plan()
+        rate = settings.samp_rate / settings.decimation
+        step = min(math.ceil((plan.widths[0] + plan.skirt) / rate), settings.decimation)
+        self._channel = Channel(settings, plan, step * rate, exact=True)
+        self._dropping = Filter(np.eye(step)[0], step * rate, np.complex64, step, delay=0)
+        self.outputs = [Output(rate, self._channel.lookahead)]
+        self.tune, self.status = self._channel.tune, self._channel.status
+
+    def __call__(self, samples: Samples) -> list[Samples]:
+        return [self._dropping(self._channel(samples))]
+
+
+class fm_channel_filter(TunedBlock[_ChannelChain]):
+    """Tunes to an FM signal, decimates, chooses its own width and undoes echoes.
+
+    The port "command" takes `freq`, `offset` and `bandwidth`, and "status" gives a dictionary.
+
+    Args:
+        samp_rate: Of the input, in Hz.
+        decimation: It must leave 2.27 times the deviation: 170 kS/s for broadcast.
+        offset: Where the signal is, in Hz from the input's centre.
+        deviation: In Hz. It sets the widths to choose from: those for voice if under 20 kHz.
+        bandwidth: The full width in Hz, or None to let it choose.
+        equaliser: Undo echoes where that helps. Voice channels are too narrow to need it.
+        remove_dc: Subtract a radio's DC spike where that helps.
+        blank_impulses: Cut down the samples that stand far above those before them.
+        frequency: The input's centre on the air, in Hz, if it has no rx_freq tags.
+    """
+
+    changeable = "offset", "bandwidth"
+    output_type = np.complex64
+
+    def __init__(
+        self,
+        samp_rate: float,
+        decimation: int,
+        offset: float = 0.0,
+        deviation: float = BROADCAST_DEVIATION,
+        bandwidth: float | None = None,
+        equaliser: bool = True,
+        remove_dc: bool = True,
+        blank_impulses: bool = True,
+        frequency: float | None = None,
+    ) -> None:
+        decimation = whole_number("decimation", decimation, 1, _MOST_DECIMATION)
+        settings = _Settings(
+            samp_rate, decimation, deviation, bandwidth, equaliser, remove_dc, blank_impulses
+        )
+        super().__init__(
+            "fm_channel_filter", _ChannelChain, settings, _BATCH_SECONDS, offset, frequency
+        )
+
+    def is_equalising(self) -> bool:
+        """Whether the equaliser is undoing an echo at present."""
+        return bool(self.chain.status()["equaliser"])

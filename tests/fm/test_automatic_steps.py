@@ -1,0 +1,77 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""No automatic step may lose a signal that a plain receiver hears."""
+
+import numpy as np
+import pytest
+from gnuradio.differentiator import nbfm_receiver, wbfm_receiver
+
+from benchmarks import scenes
+from support.fm import AUDIO, SETTLED, receive, with_noise
+from support.signals import fm_of_tones, noise, sinad_db, stereo_tones
+
+
+@pytest.mark.parametrize(
+    "kind, trouble",
+    [
+        ("voice", {"neighbour": (7e3, 0, "voice")}),
+        ("voice", {"neighbour": (-7.5e3, 6, "voice"), "offset": 1e4}),
+        ("voice", {"on_channel": (0, -20, "voice")}),
+        ("voice", {"impulses": (50, 20)}),
+        ("voice", {"image_db": -25}),
+        ("data", {"neighbour": (-12.5e3, 0, "pager")}),
+        ("data", {"neighbour": (9e3, 6, "carrier")}),
+        ("data", {"spike_db": 0, "offset": 9e3}),
+        ("data", {"doppler": 20}),
+        ("broadcast", {"gain_step_db": -20}),
+        ("broadcast", {"gain_step_db": 15, "spike_db": -20}),
+        ("broadcast", {"impulses": (50, 14)}),
+    ],
+    ids=str,
+)
+def test_it_is_within_3_db_of_stocks_best_filter(kind, trouble):
+    scene = {"carrier_to_noise_db": 45, "deviation": 2.5e3, "baud": 1200} | trouble
+    if kind == "data":
+        scene["deviation"] = 4.5e3
+    ours, stock = scenes.scores(kind, scene, seed=7)
+    assert ours > stock - 3 and stock > 10
+
+
+@pytest.mark.parametrize("make", [wbfm_receiver, nbfm_receiver])
+@pytest.mark.parametrize("step", ["remove_dc", "blank_impulses", "weak_signal_filter"])
+def test_each_step_helps_and_can_be_turned_off(make, step):
+    rate, deviation = (240e3, 75e3) if make is wbfm_receiver else (48e3, 4e3)
+    samples = fm_of_tones([(deviation, 1e3, 0)], rate, 0.8)
+    if step == "remove_dc":
+        samples += np.complex64(0.3)
+    elif step == "blank_impulses":
+        samples[:: int(rate / 47)] += 30j
+    else:
+        samples = with_noise(samples, 5, min(17e3 / rate, 1) if make is nbfm_receiver else 1)
+    options = {"squelch_db": None} if make is nbfm_receiver else {}
+    on, off = (
+        sinad_db(receive(make(rate, **options, **{step: each}), samples)[0][SETTLED:], 1e3, AUDIO)
+        for each in (True, False)
+    )
+    assert on > off + 3
+
+
+def test_frequency_control_can_be_turned_off():
+    call = with_noise(fm_of_tones([(3e3, 1e3, 0)], 48e3, 0.6, 5e3), 50)
+    on, off = (
+        sinad_db(
+            receive(nbfm_receiver(48e3, bandwidth=14e3, afc=each), call)[0][SETTLED:], 1e3, AUDIO
+        )
+        for each in (True, False)
+    )
+    assert on > off + 15
+
+
+def test_the_blanker_leaves_a_full_bands_peaks_alone():
+    """They are like those of noise. Cutting them would bury a station that is 50 dB down."""
+    spectrum = np.fft.fft(noise(400_000, np.complex64))
+    band = np.fft.ifft(spectrum * (np.abs(np.fft.fftfreq(400_000)) > 0.25)).astype(np.complex64)
+    samples = 300 * band + fm_of_tones(stereo_tones(1e3, 1, 0), 1e6, 0.4)
+    on, off = (
+        receive(wbfm_receiver(1e6, blank_impulses=each), samples)[0] for each in (True, False)
+    )
+    np.testing.assert_allclose(on, off, atol=1e-4)

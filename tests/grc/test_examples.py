@@ -93,6 +93,17 @@ def test_the_stereo_receiver_keeps_its_two_tones_apart(example):
     assert sinad_db(left[9600:], 1e3, 48e3) > 55 and sinad_db(right[9600:], 3e3, 48e3) > 55
 
 
+@pytest.mark.parametrize("choice, least, most", [(0, 65, 200), (3, 30, 45)])
+def test_the_design_sets_the_separation_on_screen(example, choice, least, most):
+    top, texts = example("stereo_from_parts")(), blocks.message_debug()
+    top.set_choice(choice)
+    top.throttle.set_sample_rate(20 * top.samp_rate)
+    top.msg_connect(top.meter, "text", texts, "store")
+    with running(top):
+        wait_until(lambda: texts.num_messages() >= 4)
+    assert least < int(str(texts.get_message(3)).removesuffix(" dB")) < most
+
+
 @pytest.mark.parametrize(
     "misalignment, expected", [(0, "5 good, 0 bad: Hello"), (-3, "0 good, 5 bad")]
 )

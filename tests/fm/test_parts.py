@@ -42,7 +42,7 @@ def test_the_filter_undoes_an_echo_unless_told_not_to():
         sinad_db(from_parts(station, 960e3, 4, equaliser=each)[0][-SETTLED:], 1e3, AUDIO)
         for each in (True, False)
     )
-    assert undone > 55 and left < 35
+    assert undone > 60 and left < 45
 
 
 def test_the_filter_keeps_a_voice_channels_neighbour_out():

@@ -14,7 +14,12 @@ namespace {
 
 constexpr double kept = 0.9; // of the sums, from one frame to the next
 constexpr double most_unsteadiness = 1.5;
-constexpr double carrier_below = 0.6; // in unsteadiness, which is 2.4 dB of carrier to noise
+constexpr double carrier_below = 0.6;     // in unsteadiness, which is 2.4 dB of carrier to noise
+constexpr double surely_a_carrier = 0.35; // and this is 6 dB
+constexpr double least_left = 0.5;        // of its recent power
+constexpr double inside_share = 0.3;      // of a width: what is further out may be only a sideband
+constexpr double harmless = 0.05;         // a disturbance that costs data no errors
+constexpr double most_cut_off = 3; // in power: with more, the wider filter may have a neighbour
 
 // A wider filter has let in another signal if one of these is passed.
 constexpr double most_over_noise = 2;    // times what white noise would add to the disturbance
@@ -49,7 +54,8 @@ channel_meter::channel_meter(const std::vector<filter>& filters, size_t frame, d
     : d_frame(frame), d_furthest(furthest), d_input(filters[0].taps.size() / 2)
 {
     for (const filter& each : filters)
-        d_paths.push_back({each, decimator<gr_complex>(each.taps), std::vector<gr_complex>(frame)});
+        d_paths.push_back(
+            {each, decimator<gr_complex>(each.taps, 2), std::vector<gr_complex>(frame)});
 }
 
 std::vector<channel_meter::reading> channel_meter::run(const gr_complex* samples, size_t count)
@@ -71,11 +77,12 @@ void channel_meter::measure(const gr_complex* window)
 {
     for (path& each : d_paths) {
         gr_complex *frame = each.frame.data(), step;
-        each.kernel.run(window, frame, d_frame, 2);
+        each.kernel.run(window, frame, d_frame, 1);
         const double ripple = envelope_ripple(frame, d_frame, each.settings.lag);
         const double power = energy(frame, d_frame) / d_frame;
         volk_32fc_x2_conjugate_dot_prod_32fc(&step, frame + 1, frame, d_frame - 1);
         each.latest = std::fmin(each.settings.scale * ripple, most_unsteadiness);
+        each.latest_power = power;
         accumulate(each.power, power);
         accumulate(each.unsteady_power, power * each.latest);
         accumulate(each.step, std::complex<double>(step));
@@ -99,13 +106,28 @@ channel_meter::reading channel_meter::choose() const
         const bool follows_on =
             k <= found.free + 1 || each.power < most_added * d_paths[found.free].power;
         if (follows_on && density <= most_over_noise * least_density)
-            found = {k, each.latest, each.frequency(), least};
-        if (each.unsteadiness() < carrier_below) {
+            found = {k, 0, each.latest, each.frequency(), least};
+        const bool is_inside = std::abs(each.frequency()) < inside_share * each.settings.width;
+        if (each.unsteadiness() < carrier_below && is_inside) {
             least_density = std::min(least_density, density);
             if (each.agreement < least_agreement * each.power)
                 break;
         }
     }
+    // Noise looks steadier through a narrow filter, so that is believed only while it has a
+    // carrier.
+    const path& free = d_paths[found.free];
+    const bool is_still_there = free.latest_power > least_left * (1 - kept) * free.power;
+    if (!(is_still_there && free.unsteadiness() < surely_a_carrier))
+        found.unsteadiness = std::max(found.unsteadiness, d_paths.back().latest);
+    const double usual = noise_to_carrier(free.unsteadiness()) / free.settings.width;
+    const auto cuts = [&](const path& each) {
+        const double most = std::max(most_over_noise * usual * each.settings.width, harmless);
+        return noise_to_carrier(each.unsteadiness()) > most;
+    };
+    for (size_t k = 0; k < found.free; ++k)
+        if (cuts(d_paths[k]) && free.power < most_cut_off * d_paths[k].power)
+            found.whole = k + 1;
     return found;
 }
 

@@ -25,6 +25,7 @@ public:
 
     struct reading {
         size_t free;         // that filter's index
+        size_t whole;        // that of the narrowest which does the signal little harm
         double unsteadiness; // of this frame alone, through it
         double frequency;    // the recent mean, through it
         double disturbance;  // the recent noise against the carrier, through the best up to it
@@ -42,7 +43,8 @@ private:
         filter settings;
         decimator<gr_complex> kernel;
         std::vector<gr_complex> frame;
-        double latest = 0, power = 0, unsteady_power = 0, agreement = 0;
+        double latest = 0, latest_power = 0; // of the last frame
+        double power = 0, unsteady_power = 0, agreement = 0;
         std::complex<double> step = 0;
 
         double unsteadiness() const { return power > 0 ? unsteady_power / power : 1; }

@@ -55,7 +55,8 @@ constexpr float carrier_ripple = 0.08; // 7 dB of carrier to noise
 constexpr float least_correlation = 0.7;
 
 // An impulse adds little to a frame's ripple, but it clicks if it takes the carrier near zero.
-constexpr float dip_level = 0.15; // of the frame's power
+constexpr float dip_level = 0.15;       // of the frame's power
+constexpr float dipless_ripple = 0.015; // 15 dB of carrier to noise: noise alone seldom dips so
 
 bool has_dip(const gr_complex* frame, size_t count)
 {
@@ -91,8 +92,8 @@ const gr_complex* width_selector::select(const gr_complex* window, size_t first)
     const gr_complex* best = window + reach();
     d_ripple = envelope_ripple(best, d_count, d_lag);
     const bool is_as_before = d_ripple < most_growth * d_searched_ripple + negligible_ripple;
-    if (d_chosen == 0 && first == 0 && d_until_search > 0 && is_as_before &&
-        !has_dip(best, d_count))
+    const bool may_click = d_ripple < dipless_ripple && has_dip(best, d_count);
+    if (d_chosen == 0 && first == 0 && d_until_search > 0 && is_as_before && !may_click)
         --d_until_search;
     else
         best = search(window, first);
@@ -124,7 +125,8 @@ const gr_complex* width_selector::search(const gr_complex* window, size_t first)
         if (index < d_widest_when_weak && tried_energy > most_added * energy(best, d_count))
             break;
         if (least < INFINITY && d_ripple < carrier_ripple) {
-            const bool would_click = has_dip(tried, d_count) && !has_dip(best, d_count);
+            const bool would_click =
+                d_ripple < dipless_ripple && has_dip(tried, d_count) && !has_dip(best, d_count);
             if (would_click || correlation(best, tried, d_count) < least_correlation)
                 break;
         }

@@ -61,11 +61,11 @@ py::buffer metered(channel_meter& meter, const py::object& values)
 {
     const samples in = samples::from(values);
     const auto readings = meter.run(in.data(), in.size());
-    const auto out = array<double>::empty_rows(readings.size(), 4);
+    const auto out = array<double>::empty_rows(readings.size(), 5);
     for (size_t k = 0; k < readings.size(); ++k) {
-        const auto& [free, unsteadiness, frequency, disturbance] = readings[k];
-        const double row[] = {double(free), unsteadiness, frequency, disturbance};
-        std::copy_n(row, 4, out.row(k));
+        const auto& [free, whole, unsteadiness, frequency, disturbance] = readings[k];
+        const double row[] = {double(free), double(whole), unsteadiness, frequency, disturbance};
+        std::copy_n(row, 5, out.row(k));
     }
     return out.object;
 }

@@ -20,6 +20,10 @@ _DEAD_ZONE = 400.0  # in Hz: well inside the filter's skirt, so it is not worth 
 _FULL_FROM = 800.0  # in Hz: the correction fades in between the two
 _TOLERANCE = 1.1  # of the disturbance: where it makes no difference, the shift must not flutter
 
+# A carrier at the tuned frequency is not given up for another, however steady.
+_CARRIER_BELOW = 0.5  # in disturbance, which is 3 dB of carrier to noise
+_SAME_SIGNAL = 2.5e3  # in Hz, between their mean frequencies
+
 # From the samples and their readings, to the shift that is worth a try in each frame.
 Proposer = Callable[[Samples, Readings], Floats]
 
@@ -86,7 +90,10 @@ class FrequencyControl:
         proposed, *both = self._in_step(proposed, *plain, *trial)
         plain, trial = Readings(*both[: len(plain)]), Readings(*both[len(plain) :])
         helps = trial.disturbance <= _TOLERANCE * plain.disturbance
-        helps &= np.abs(proposed + trial.frequency) <= self._furthest
+        found_at = proposed + trial.frequency
+        is_another = np.abs(found_at - plain.frequency) > _SAME_SIGNAL
+        helps &= ~(is_another & (plain.disturbance < _CARRIER_BELOW))
+        helps &= np.abs(found_at) <= self._furthest
         shifts = np.where(helps, proposed, 0).tolist()
         self.shift = shifts[-1] if shifts else self.shift
         return Tuned(*self._shifter(samples, shifts), Readings(*np.where(helps, trial, plain)))

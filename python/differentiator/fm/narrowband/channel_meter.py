@@ -26,6 +26,7 @@ class Readings(NamedTuple):
     """Each has a value for each frame."""
 
     free_width: Floats  # that filter's, in Hz
+    least_width: Floats  # any narrower would cut into the signal, and do more harm than noise
     unsteadiness: Floats  # of that frame alone, through it
     frequency: Floats  # the recent mean, through it, in Hz
     disturbance: Floats  # the recent noise against the carrier, through the best filter up to it
@@ -37,7 +38,7 @@ class ChannelMeter:
     def __init__(self, rate: float, widths: list[float], furthest: float = math.inf) -> None:
         self._widths, self._rate = np.sort(widths), rate / 2
         filters = [
-            (_taps(rate, width).tolist(), width, *lag_and_scale(self._rate, width))
+            (_taps(rate, width).tolist(), width / self._rate, *lag_and_scale(self._rate, width))
             for width in self._widths.tolist()
         ]
         frame = round(FRAME_SECONDS * self._rate)
@@ -45,6 +46,6 @@ class ChannelMeter:
         self.lookahead = len(filters[0][0]) // 2 / rate
 
     def __call__(self, samples: Samples) -> Readings:
-        free, unsteadiness, cycles, disturbance = self._kernel(samples).T
-        width = self._widths[free.astype(int)]
-        return Readings(width, unsteadiness, cycles * self._rate, disturbance)
+        free, whole, unsteadiness, cycles, disturbance = self._kernel(samples).T
+        widest, narrowest = (self._widths[each.astype(int)] for each in (free, whole))
+        return Readings(widest, narrowest, unsteadiness, cycles * self._rate, disturbance)

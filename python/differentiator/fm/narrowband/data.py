@@ -81,7 +81,7 @@ class DataPath:
         narrower = _BESIDE_A_NEIGHBOUR if len(widths) > 1 else []
         self._widths, self._filters = widths + narrower, _FilterBank(2 * rate, widths, narrower)
         self._afc = FrequencyControl(2 * rate, self._widths, self._to_fitted_centre, deviation)
-        self._moves, self._fitted, self._with_readings = afc, np.zeros((2, 0)), Aligner(3)
+        self._moves, self._fitted, self._with_readings = afc, np.zeros((2, 0)), Aligner(4)
         self._choices = Ramp(round(FRAME_SECONDS * rate), late=2)
         passband = min(message_band, _FULLEST_BAND * new_rate)
         band = passband, min(_STOPBAND_OVER_BAND * passband, min(rate, new_rate) - passband)
@@ -93,10 +93,12 @@ class DataPath:
 
     def __call__(self, samples: Samples) -> Samples:
         tuned = self._afc(samples)
-        fitted, is_gentle, free = self._with_readings(*self._fitted, tuned.readings.free_width)
-        widest_free = np.searchsorted(np.negative(self._widths), -free)
+        fitted, is_gentle, *limits = self._with_readings(
+            *self._fitted, tuned.readings.free_width, tuned.readings.least_width
+        )
+        widest_free, narrowest = np.searchsorted(np.negative(self._widths), np.negative(limits))
         is_gentle = is_gentle * (widest_free == 0)
-        choices = self._choices((2 * np.maximum(fitted, widest_free) + is_gentle).tolist())
+        choices = self._choices((2 * np.clip(fitted, widest_free, narrowest) + is_gentle).tolist())
         return self._demodulator(self._filters(tuned.samples, choices), tuned.shift)
 
     def _to_fitted_centre(self, samples: Samples, readings: Readings) -> Floats:

@@ -173,9 +173,6 @@ class _NarrowbandChain:
         spikes, samples = self._spike_detector(samples), self._spike(samples)
         tuned = self._afc(samples)
         is_alone = tuned.readings.free_width == self._plan.weak_width
-        spikes = (
-            spikes * is_alone
-        )  # beside another signal, a quiet call looks like a spike in noise
         is_open = self._squelch(tuned.readings.unsteadiness, spikes, self.settings.squelch_db)
         self._channel.keep_within(np.where(is_alone, np.inf, tuned.readings.free_width))
         audio = self._to_audio(self._to_carrier(tuned.samples), tuned.shift)

@@ -7,7 +7,7 @@ from ...chain.filters import shifter
 from ...chain.timing import Frames
 from ...common.arrays import Samples
 from ..quality import FRAME_SECONDS
-from ..widths import NARROW_SKIRT
+from ..widths import NARROW_SKIRT, VOICE_BAND
 from .channel_meter import halving_filter
 
 # In frames of 2 ms. A spike has to show in the first few, and it drifts slowly, if at all.
@@ -23,6 +23,7 @@ _ROUNDING = 1e-7  # of the power, for an input with no noise at all
 # How far the spike may seem to move from its mean: in power, and in amplitude and phase together.
 # Both are about three sigmas for a spike as strong as the noise.
 _MOST_POWER_RATIO, _MOST_MOVE = 1.6, 0.45
+_MOST_STIRRED = 2.0  # in power: a call on top of it that is any weaker could not be heard
 
 
 class SpikeDetector:
@@ -34,17 +35,23 @@ class SpikeDetector:
 
     def __init__(self, rate: float, bandwidth: float) -> None:
         self._rate, self._edge = rate / 2, bandwidth / 2 + NARROW_SKIRT
-        self._filter = halving_filter(rate, bandwidth)
-        self._in_frames = Frames(round(FRAME_SECONDS * self._rate))
+        widths = bandwidth, min(2 * VOICE_BAND, bandwidth)
+        self._filters = [halving_filter(rate, each) for each in widths]
+        self._in_frames = [Frames(round(FRAME_SECONDS * self._rate)) for _ in widths]
 
     def tune(self, offset: float) -> None:
         """The spike is at -`offset`, and does not matter if that is outside the channel."""
         self._is_possible, self._to_centre = abs(offset) < self._edge, shifter(self._rate, -offset)
+        # Beside another signal, a quiet call at the spike's frequency would look like one in noise.
+        self._looks_narrowly = abs(offset) < NARROW_SKIRT
         self._frames = self._mismatches = 0
         self._spike, self._power = 0j, 0.0
 
     def __call__(self, samples: Samples) -> Samples:
-        frames = self._in_frames(self._filter(samples))
+        wide, narrow = (
+            cut(each(samples)) for cut, each in zip(self._in_frames, self._filters, strict=True)
+        )
+        frames = narrow if self._looks_narrowly else wide
         if not self._is_possible or len(frames) == 0:
             return np.zeros(len(frames))
         centred = self._to_centre(frames.ravel()).reshape(frames.shape).astype(complex)
@@ -61,7 +68,8 @@ class SpikeDetector:
             return 0.0
         is_learning = self._frames <= _LEARNING_FRAMES
         is_as_strong = self._power / _MOST_POWER_RATIO < power < _MOST_POWER_RATIO * self._power
-        is_same = is_as_strong and abs(mean - self._spike) < _MOST_MOVE * abs(self._spike)
+        is_in_place = abs(mean - self._spike) < _MOST_MOVE * abs(self._spike)
+        is_same = is_as_strong and is_in_place
         if is_still and (is_same or self._power == 0):
             memory = min(self._frames - 1, _MEMORY) if self._power else 1
             self._spike += (mean - self._spike) / memory
@@ -72,4 +80,5 @@ class SpikeDetector:
             self._mismatches += 1
         if self._mismatches >= _FRAMES_TO_DISPROVE or not (is_learning or self._power):
             self._is_possible = False
-        return 0.0
+        # A neighbour's sidebands may stir it for a moment.
+        return float(self._is_possible and is_in_place and power < _MOST_STIRRED * self._power)

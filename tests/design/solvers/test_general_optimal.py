@@ -103,7 +103,8 @@ def test_a_sweep_of_possible_requests(seed):
         peaks = []
         for chosen in level, squared:
             peaks.append(max(chosen.peak_error, gains(chosen, stopband).max() if stopband else 0))
-            assert abs(chosen.error(0)) <= 1.001 * chosen.peak_error, arguments
+            rounding = 16 * np.finfo(float).eps  # the two sum the taps in different orders
+            assert abs(chosen.error(0)) <= 1.001 * chosen.peak_error + rounding, arguments
             if delay is not None:
                 limit = np.pi**derivative * 1.001
                 assert gains(chosen, passband).max() < limit, arguments

@@ -110,7 +110,7 @@ def _on_all_cores(count: Callable[[range], Counter], seeds: range) -> Counter:
 def main() -> None:
     verdicts = _on_all_cores(tail_verdicts, DAMAGED_FRAMES)
     rows = [[damage, *(verdicts[damage, each] for each in OUTCOMES)] for damage in DAMAGES]
-    rows.append(["All", *np.sum([row[1:] for row in rows], axis=0)])
+    rows.append(["All", *(sum(verdicts[damage, each] for damage in DAMAGES) for each in OUTCOMES)])
     table(f"{len(DAMAGED_FRAMES):,} frames with damaged tails", ["Damage", *OUTCOMES], rows)
     counts = _on_all_cores(crowd_counts, CROWDED_SCENES)
     names = "Frames trusted and right", "Frames trusted and wrong", "Scenes that give a frame twice"

@@ -62,8 +62,8 @@ def headerless_frame(lock: Lock, settings: Settings, guess: Header | None) -> He
         else FIRST_BLOCK_SYMBOLS
     )
     facts = lock.facts(settings, DataSymbols(lock.tracker, settings.data_time), count)
-    found = {"cr": guess.cr if guess else settings.cr, "ldro": ldro, "clock_ppm": 0.0}
-    return HeaderlessFrame(**vars(facts) | found, guess=guess)
+    facts = replace(facts, cr=guess.cr if guess else settings.cr, ldro=ldro, clock_ppm=0.0)
+    return HeaderlessFrame(**vars(facts), guess=guess)
 
 
 def _symbols_until_silence(lock: Lock, settings: Settings) -> Waiting[Floats]:

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The first half of a receiver, on arrays: it gives each frame's symbols, ready for a detector."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -81,5 +81,5 @@ def _cut_frame(lock: Lock, settings: Settings) -> Waiting[SyncedFrame | None]:
     starts, carriers = symbols.places(count).T
     turns = np.cumsum(np.r_[0, carriers[:-1] * np.diff(np.floor(starts))]) / rows.shape[1]
     rows *= phasors(-turns)[:, None]
-    facts = vars(lock.facts(settings, symbols, count)) | {"crc_ok": False if header.crc else None}
-    return SyncedFrame(**facts, rows=rows)
+    facts = replace(lock.facts(settings, symbols, count), crc_ok=False if header.crc else None)
+    return SyncedFrame(**vars(facts), rows=rows)

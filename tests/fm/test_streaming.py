@@ -114,8 +114,10 @@ def test_the_output_does_not_depend_on_the_size_of_calls(kind, trouble):
     whole = receive(make(rate), samples)
     for size in 777, 20_011:
         receiver = make(rate)
-        share_out = receiver.block.share_out
-        receiver.block.share_out = lambda *room, own=share_out, most=size: min(own(*room), most)
+        inputs_to_take = receiver.block.inputs_to_take
+        receiver.block.inputs_to_take = lambda *room, own=inputs_to_take, most=size: min(
+            own(*room), most
+        )
         for output, expected in zip(receive(receiver, samples), whole, strict=True):
             np.testing.assert_allclose(output, expected, atol=1e-4 * max(np.abs(expected).max(), 1))
 

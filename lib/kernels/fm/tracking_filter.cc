@@ -3,11 +3,13 @@
 
 #include "kernels/denormals.h"
 #include "kernels/fm/discriminator.h"
+#include "kernels/fm/envelope.h"
 
 #include <volk/volk.h>
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace gr::differentiator::kernel {
 namespace {
@@ -16,7 +18,10 @@ namespace {
 constexpr double all_filtered_db = 10, none_filtered_db = 13, tracks_below_db = 15;
 
 // In frames.
-constexpr double noise_memory = 24, message_memory = 64;
+constexpr double noise_memory = 24, message_memory = 64, lock_memory = 8;
+
+// A guess that explains less than this share of the input's power has lost the carrier.
+constexpr double lost_below = 0.25;
 
 // The tracker is told to expect more than it has heard, or it loses lock at a surprise: a message
 // of this modulation index, and this share of white noise. It also trusts each sample a bit less.
@@ -70,7 +75,8 @@ tracking_filter<Search>::tracking_filter(double message_band)
       d_guess(d_frame + d_taps.size() / 2),
       d_rest(d_frame + d_taps.size() - 1),
       d_steps(d_rest.size()),
-      d_message(d_frame + tracker::order),
+      d_message(d_frame),
+      d_swing(d_frame + tracker::order),
       d_phases(d_frame),
       d_lengths(d_frame),
       d_path(2 * d_frame),
@@ -101,6 +107,8 @@ void tracking_filter<Search>::finish_frame()
     const float old_share = d_share;
     std::copy_n(d_input.begin(), d_frame, d_output.begin());
     if (ratio_db < tracks_below_db || d_share > 0) {
+        if (d_frames_tracked == 0 || d_lock < lost_below)
+            start_tracking();
         track(frame, power);
         // Data jumps in frequency, and until it has learnt that, it would only add to a short fade.
         const size_t learning = std::is_same_v<Search, thorough_search> ? message_memory : 0;
@@ -138,6 +146,15 @@ double tracking_filter<Search>::measure_noise(const gr_complex* frame)
 }
 
 template <class Search>
+void tracking_filter<Search>::start_tracking()
+{
+    d_tracker = tracker(2 * d_frame);
+    d_frames_tracked = 0, d_mean = 0, d_lock = 1, d_lags = {};
+    std::fill(d_steps.begin(), d_steps.end(), 0);
+    std::fill(d_swing.begin(), d_swing.end(), 0);
+}
+
+template <class Search>
 void tracking_filter<Search>::track(const gr_complex* frame, double power)
 {
     const double unheard = std::exp(-(d_frames_tracked / 8.0));
@@ -165,24 +182,28 @@ void tracking_filter<Search>::track(const gr_complex* frame, double power)
     // The newest frame's path is still in doubt, so take the one before.
     d_tracker.best_steps(d_path.data());
     std::copy_n(d_path.begin(), d_frame, shift_in(d_steps, d_frame));
-    float* message = shift_in(d_message, d_frame);
-    d_step_filter.run(d_steps.data(), message, d_frame, 1);
-    learn_message(message);
+    d_step_filter.run(d_steps.data(), d_message.data(), d_frame, 1);
+    learn_message();
 }
 
+// The lags are those of one sequence, which starts from zeros and fades into the past. Any others
+// could give an unstable predictor.
 template <class Search>
-void tracking_filter<Search>::learn_message(const float* steps)
+void tracking_filter<Search>::learn_message()
 {
     const double memory = std::min<double>(d_frames_tracked + 1, message_memory);
-    double sum = 0;
+    d_mean +=
+        (std::accumulate(d_message.begin(), d_message.end(), 0.0) / d_frame - d_mean) / memory;
+    float* swing = shift_in(d_swing, d_frame);
+    for (size_t k = 0; k < tracker::order; ++k)
+        d_swing[k] *= std::sqrt(1 - 1 / message_memory);
     for (size_t n = 0; n < d_frame; ++n)
-        sum += steps[n];
-    d_mean += (sum / d_frame - d_mean) / memory;
+        swing[n] = d_message[n] - d_mean;
     for (size_t k = 0; k < d_lags.size(); ++k) {
         double products = 0;
 #pragma omp simd reduction(+ : products)
         for (size_t n = 0; n < d_frame; ++n)
-            products += (steps[n] - d_mean) * (*(steps + n - k) - d_mean);
+            products += double(swing[n]) * *(swing + n - k);
         d_lags[k] += (products / d_frame - d_lags[k]) / memory;
     }
 }
@@ -193,11 +214,14 @@ void tracking_filter<Search>::filter_frame(float old_share, double power)
     const size_t reach = d_taps.size() / 2;
     gr_complex *guess = shift_in(d_guess, d_frame), *rest = shift_in(d_rest, d_frame);
     for (size_t n = 0; n < d_frame; ++n) {
-        d_phase += d_message[tracker::order + n];
+        d_phase += d_message[n];
         d_phase -= std::abs(d_phase) > M_PI ? std::copysign(2 * M_PI, d_phase) : 0;
         guess[n] = std::polar(1.0f, static_cast<float>(d_phase));
     }
     volk_32fc_x2_multiply_conjugate_32fc(rest, &d_input[reach], guess, d_frame);
+    const double lock = std::norm(std::accumulate(rest, rest + d_frame, gr_complex())) /
+                        (d_frame * energy(rest, d_frame));
+    d_lock += std::isfinite(lock) ? (lock - d_lock) / lock_memory : 0;
     if (old_share == 0 && d_share == 0)
         return;
     d_rest_filter.run(d_rest.data(), d_output.data(), d_frame, 1);

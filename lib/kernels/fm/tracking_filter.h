@@ -37,8 +37,9 @@ private:
 
     void finish_frame();
     double measure_noise(const gr_complex* frame);
+    void start_tracking();
     void track(const gr_complex* frame, double power);
-    void learn_message(const float* steps);
+    void learn_message();
     void filter_frame(float old_share, double power);
 
     double d_band;
@@ -50,13 +51,14 @@ private:
 
     // Each ends with the newest frame.
     std::vector<gr_complex> d_input, d_guess, d_rest;
-    std::vector<float> d_steps, d_message;
+    std::vector<float> d_steps, d_message, d_swing;
 
     std::vector<float> d_phases, d_lengths, d_path;
     std::vector<gr_complex> d_output;
     framer d_framer;
     size_t d_frames = 0, d_frames_tracked = 0;
     double d_unsteadiness = 0, d_phase = 0, d_mean = 0;
+    double d_lock = 1; // the share of the input's power that the guess explains
     typename tracker::autocorrelation d_lags{};
     float d_share = 0; // of the filtered signal in the output
 };

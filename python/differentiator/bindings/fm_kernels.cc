@@ -110,6 +110,7 @@ void bind_fm_kernels(py::module_& module)
     py::class_<kernel::impulse_finder>(module, "impulse_finder")
         .def(py::init(
             [](size_t block) { return kernel::impulse_finder(std::max<size_t>(block, 1)); }))
+        .def("lookahead", &kernel::impulse_finder::lookahead)
         .def("__call__", [](kernel::impulse_finder& finder, const py::object& values) {
             const samples in = samples::from(values);
             return finder.find(in.data(), in.size());

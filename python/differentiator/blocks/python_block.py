@@ -70,7 +70,7 @@ class PythonBlock(gr.sync_block):
     def _handle_message(self, port: str, message: Any) -> None:
         self._handlers[port](message)
 
-    def share_out(self, available: int, room: int) -> int:
+    def inputs_to_take(self, available: int, room: int) -> int:
         """After `gateway.change_rate`: how many inputs to give `work`, for this much room."""
         raise NotImplementedError
 
@@ -82,7 +82,7 @@ class PythonBlock(gr.sync_block):
     ) -> tuple[int, int]:
         (samples,) = map(np.frombuffer, inputs, self.in_sig())
         room = outputs[0].nbytes // self.output_signature().sizeof_stream_item(0)
-        taken = self.share_out(len(samples), room)
+        taken = self.inputs_to_take(len(samples), room)
         return taken, self._work([samples[:taken]], outputs)
 
     def _work(self, input_items: list[Any], outputs: list[memoryview]) -> int:

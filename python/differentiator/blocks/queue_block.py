@@ -42,7 +42,7 @@ class QueueBlock(PythonBlock):
         self._is_flushed = False
         self.gateway.set_has_output(False)
 
-    def share_out(self, available: int, room: int) -> int:
+    def inputs_to_take(self, available: int, room: int) -> int:
         return 0 if self._queue else available
 
     def work(self, input_items: list[Samples], output_items: list[Samples]) -> int:

@@ -118,7 +118,7 @@ class ChainBlock(PythonBlock, Generic[_Chain]):
         self._tuned = math.nan  # so it tunes before the first sample
         self._rate_check.look_upstream(self.gateway)
 
-    def share_out(self, available: int, room: int) -> int:
+    def inputs_to_take(self, available: int, room: int) -> int:
         return min(available, int((room - 1) * self._samp_rate / max(self._rates)))
 
     def work(self, input_items: list[Samples], output_items: list[Samples]) -> int:

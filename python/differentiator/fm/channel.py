@@ -66,7 +66,7 @@ class Channel:
         )
         self.rate = self._tuner.rate
         self.filter = ChannelFilter(self.rate, plan)
-        self.lookahead = self._tuner.lookahead + self.filter.lookahead
+        self.lookahead = self._blanker.lookahead + self._tuner.lookahead + self.filter.lookahead
 
     def tune(self, offset: float) -> None:
         self._tuner.set_offset(offset)
@@ -147,7 +147,7 @@ class fm_channel_filter(TunedBlock[_ChannelChain]):
         bandwidth: The full width in Hz, or None to let it choose.
         equaliser: Undo echoes where that helps. Voice channels are too narrow to need it.
         remove_dc: Subtract a radio's DC spike where that helps.
-        blank_impulses: Cut down the samples that stand far above those before them.
+        blank_impulses: Cut down the samples that stand far above those around them.
         frequency: The input's centre on the air, in Hz, if it has no rx_freq tags.
     """
 

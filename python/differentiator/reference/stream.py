@@ -100,7 +100,7 @@ class StreamBlock(PythonBlock):
         """As if the input had always been this."""
         self._history = np.full_like(self._history, value)
 
-    def share_out(self, available: int, room: int) -> int:
+    def inputs_to_take(self, available: int, room: int) -> int:
         return min(available, self._skip + room * self._decimation)
 
     def work(self, input_items: list[Samples], output_items: list[Samples]) -> int:

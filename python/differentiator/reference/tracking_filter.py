@@ -16,7 +16,8 @@ from .phase_tracker import ORDER, PhaseTracker
 # The hand-over, in dB of carrier to noise. Tracking starts before it is needed, to settle.
 _ALL_FILTERED_DB, _NONE_FILTERED_DB, _TRACKS_BELOW_DB = 10, 13, 15
 
-_NOISE_MEMORY, _MESSAGE_MEMORY = 24, 64  # in frames
+_NOISE_MEMORY, _MESSAGE_MEMORY, _LOCK_MEMORY = 24, 64, 8  # in frames
+_LOST_BELOW = 0.25  # the share of the input's power that the guess explains
 
 # The tracker is told to expect more than it has heard, or it loses lock at a surprise: a message
 # of this modulation index, and this share of white noise. It also trusts each sample a bit less.
@@ -43,17 +44,21 @@ class TrackingFilter:
         taps = np.sinc(2.4 * band * n) * np.cos(np.pi / 2 * n / (self._reach + 1)) ** 2
         self._taps = taps / taps.sum()
         self.delay = 2 * (self._frame + self._reach)
-        self._tracker = PhaseTracker(2 * self._frame)
 
         # Each ends with the newest frame.
         self._input = np.zeros(self.delay, complex)
         self._guess = np.zeros(self._frame + self._reach, complex)
         self._rest = np.zeros(self._frame + 2 * self._reach, complex)
-        self._steps, self._message = np.zeros(len(self._rest)), np.zeros(self._frame + ORDER)
 
         self._waiting, self._ready = np.zeros(0, complex), np.zeros(self._frame, complex)
-        self._frames = self._frames_tracked = 0
-        self._unsteadiness = self._phase = self._mean = self._share = 0.0
+        self._frames = 0
+        self._unsteadiness = self._phase = self._share = 0.0
+        self._start_tracking()
+
+    def _start_tracking(self) -> None:
+        self._tracker = PhaseTracker(2 * self._frame)
+        self._frames_tracked, self._mean, self._lock = 0, 0.0, 1.0
+        self._steps, self._swing = np.zeros(len(self._rest)), np.zeros(self._frame + ORDER)
         self._lags = np.zeros(ORDER + 1)
 
     def carrier_to_noise(self) -> float:
@@ -77,6 +82,8 @@ class TrackingFilter:
         if ratio_db >= _TRACKS_BELOW_DB and old_share == 0:
             self._frames_tracked = 0
             return delayed
+        if self._frames_tracked == 0 or self._lock < _LOST_BELOW:
+            self._start_tracking()
         self._track(frame, power)
         self._frames_tracked += 1
         wanted = (_NONE_FILTERED_DB - ratio_db) / (_NONE_FILTERED_DB - _ALL_FILTERED_DB)
@@ -111,20 +118,24 @@ class TrackingFilter:
             self._tracker.measure(phase, variance)
         # The newest frame's path is still in doubt, so take the one before.
         self._steps = _shifted(self._steps, self._tracker.steps[0, : self._frame])
-        self._message = _shifted(self._message, np.convolve(self._steps, self._taps, "valid"))
+        self._message = np.convolve(self._steps, self._taps, "valid")
 
         memory = min(self._frames_tracked + 1, _MESSAGE_MEMORY)
-        self._mean += (self._message[ORDER:].mean() - self._mean) / memory
-        swing = self._message - self._mean
-        heard = np.correlate(swing, swing[ORDER:])[::-1] / self._frame
+        self._mean += (self._message.mean() - self._mean) / memory
+        faded = self._swing * math.sqrt(1 - 1 / _MESSAGE_MEMORY)  # this keeps the predictor stable
+        self._swing = _shifted(faded, self._message - self._mean)
+        heard = np.correlate(self._swing, self._swing[ORDER:])[::-1] / self._frame
         self._lags += (heard - self._lags) / memory
 
     def _filter(self) -> Samples:
-        phases = self._phase + np.cumsum(self._message[ORDER:])
+        phases = self._phase + np.cumsum(self._message)
         self._phase, guess = phases[-1] % (2 * np.pi), np.exp(1j * phases)
         aligned = self._input[self._reach : self._reach + self._frame]
         self._guess = _shifted(self._guess, guess)
-        self._rest = _shifted(self._rest, aligned * np.conj(guess))
+        rest = aligned * np.conj(guess)
+        self._rest = _shifted(self._rest, rest)
+        if np.isfinite(lock := abs(rest.mean()) ** 2 / np.mean(np.abs(rest) ** 2)):
+            self._lock += (lock - self._lock) / _LOCK_MEMORY
         return np.convolve(self._rest, self._taps, "valid") * self._guess[: self._frame]
 
 

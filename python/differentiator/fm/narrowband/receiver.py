@@ -140,11 +140,12 @@ class _NarrowbandChain:
         self._to_audio = Demodulator(rate, tracking, deviation, band, AUDIO_RATE)
         self._voice = VoiceDecoder(settings.deemphasis, settings.remove_ctcss)
 
+        to_tuned = self._blanker.lookahead + self._tuner.lookahead
         to_gate = max(
             self._to_carrier.lookahead + self._to_audio.lookahead,
             self._afc.lookahead + self._squelch.lookahead,
         )
-        self.outputs = [Output(AUDIO_RATE, self._tuner.lookahead + to_gate + self._voice.lookahead)]
+        self.outputs = [Output(AUDIO_RATE, to_tuned + to_gate + self._voice.lookahead)]
         self.data = None
         if settings.message_band:
             self.data = DataPath(
@@ -158,8 +159,7 @@ class _NarrowbandChain:
                 settings.afc,
                 settings.weak_signal_filter,
             )
-            lookahead = self._tuner.lookahead + self.data.lookahead
-            self.outputs.append(Output(settings.discriminator_rate, lookahead))
+            self.outputs.append(Output(settings.discriminator_rate, to_tuned + self.data.lookahead))
 
     def tune(self, offset: float) -> None:
         self._tuner.set_offset(offset)
@@ -212,7 +212,7 @@ class nbfm_receiver(TunedBlock[_NarrowbandChain]):
         afc: Follow a carrier that is off frequency, where that helps.
         remove_dc: Subtract a radio's DC spike where that helps.
         weak_signal_filter: Remove most of the clicks below the FM threshold.
-        blank_impulses: Cut down the samples that stand far above those before them.
+        blank_impulses: Cut down the samples that stand far above those around them.
         frequency: The input's centre on the air, in Hz, if it has no rx_freq tags.
     """
 

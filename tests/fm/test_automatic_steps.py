@@ -4,6 +4,8 @@
 import numpy as np
 import pytest
 from gnuradio.differentiator import nbfm_receiver, wbfm_receiver
+from gnuradio.differentiator.fm.blanker import Blanker
+from gnuradio.differentiator.fm.discriminators import TrackingFilter
 
 from benchmarks import scenes
 from support.fm import AUDIO, SETTLED, receive, with_noise
@@ -21,7 +23,9 @@ from support.signals import fm_of_tones, noise, sinad_db, stereo_tones
         ("data", {"neighbour": (-12.5e3, 0, "pager")}),
         ("data", {"neighbour": (9e3, 6, "carrier")}),
         ("data", {"spike_db": 0, "offset": 9e3}),
+        ("voice", {"gain_step_db": -19, "neighbour": (-13e3, 10, "voice"), "mistuning": 2.3e3}),
         ("data", {"doppler": 20}),
+        ("data", {"neighbour": (10e3, 3, "pager")}),
         ("broadcast", {"gain_step_db": -20}),
         ("broadcast", {"gain_step_db": 15, "spike_db": -20}),
         ("broadcast", {"impulses": (50, 14)}),
@@ -71,7 +75,23 @@ def test_the_blanker_leaves_a_full_bands_peaks_alone():
     spectrum = np.fft.fft(noise(400_000, np.complex64))
     band = np.fft.ifft(spectrum * (np.abs(np.fft.fftfreq(400_000)) > 0.25)).astype(np.complex64)
     samples = 300 * band + fm_of_tones(stereo_tones(1e3, 1, 0), 1e6, 0.4)
-    on, off = (
-        receive(wbfm_receiver(1e6, blank_impulses=each), samples)[0] for each in (True, False)
-    )
-    np.testing.assert_allclose(on, off, atol=1e-4)
+    np.testing.assert_array_equal(Blanker(1e6)(samples), samples)
+
+
+@pytest.mark.parametrize("gain", [2.5, 10])
+def test_the_blanker_leaves_a_step_in_the_gain_alone(gain):
+    samples = fm_of_tones([(3e3, 1e3, 0)], 48e3, 0.1)
+    samples[2400:] *= gain
+    blanker = Blanker(48e3)
+    np.testing.assert_array_equal(np.r_[blanker(samples[:2403]), blanker(samples[2403:])], samples)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_data_tracker_locks_from_any_start(seed):
+    """An unstable predictor, from its first few frames, would take its frequency off for good."""
+    carrier = fm_of_tones([(4e3, 600, seed)], 24e3, 0.4, 2.5e3 * (seed % 3 - 1))
+    noisy = carrier + np.float32(0.3) * noise(len(carrier), np.complex64, seed)
+    tracking = TrackingFilter(24e3, 6e3, for_data=True)
+    filtered = tracking(noisy)
+    errors = [np.angle(each[4800:9000] / carrier[4800:9000]).std() for each in (filtered, noisy)]
+    assert errors[0] < errors[1]

@@ -7,7 +7,7 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, gr
-from gnuradio.differentiator import nbfm_receiver, wbfm_receiver
+from gnuradio.differentiator import fm_channel_filter, nbfm_receiver, stereo_decoder, wbfm_receiver
 
 from support.flow import Feed, source, tags_of, wait_until, wire
 from support.fm import AUDIO, fading, level, receive, with_echo, with_noise
@@ -100,17 +100,28 @@ def troubled(trouble, station, neighbour, rate):
 @pytest.mark.parametrize(
     "trouble", ["neighbour and spike", "short fades", "Rayleigh fading", "noise and echo"]
 )
-@pytest.mark.parametrize("kind", ["broadcast", "narrowband"])
+@pytest.mark.parametrize("kind", ["broadcast", "narrowband", "channel filter"])
 def test_the_output_does_not_depend_on_the_size_of_calls(kind, trouble):
-    if kind == "broadcast":
+    if kind != "narrowband":
         rate, make = 1e6, partial(wbfm_receiver, multiplex=True)
+        if kind == "channel filter":
+            make = partial(fm_channel_filter, decimation=4)
         station = fm_of_tones(stereo_tones(1e3, 1, 0), rate, 0.6)
         neighbour = fm_of_tones(stereo_tones(700, 1, 1), rate, 0.6, 200e3)
     else:
         rate, make = 96e3, partial(nbfm_receiver, discriminator=True)
         station = fm_of_tones([(3e3, 1e3, 0)], rate, 1, 700)
         neighbour = fm_of_tones([(3e3, 700, 0)], rate, 1, 12.5e3)
-    samples = troubled(trouble, station, neighbour, rate).astype(np.complex64)
+    check_call_sizes(make, rate, troubled(trouble, station, neighbour, rate).astype(np.complex64))
+
+
+def test_the_stereo_decoder_does_not_depend_on_the_size_of_calls():
+    station = fm_of_tones(stereo_tones(1e3, 1, 0), 240e3, 0.6)
+    multiplex = np.diff(np.unwrap(np.angle(troubled("short fades", station, None, 240e3))))
+    check_call_sizes(stereo_decoder, 240e3, np.float32(multiplex * 240e3 / (2 * np.pi * 75e3)))
+
+
+def check_call_sizes(make, rate, samples):
     whole = receive(make(rate), samples)
     for size in 777, 20_011:
         receiver = make(rate)

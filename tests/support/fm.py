@@ -2,9 +2,9 @@
 """Runs the FM receivers, and measures their audio."""
 
 import numpy as np
-from gnuradio import blocks, gr
 from scipy import signal
 
+from .flow import run_to_sinks
 from .signals import noise, tone_fit
 
 AUDIO = 48_000
@@ -12,13 +12,9 @@ SETTLED = 9600
 
 
 def receive(receiver, samples):
-    top = gr.top_block()
-    sinks = [blocks.vector_sink_f() for _ in range(receiver.output_signature().max_streams())]
-    top.connect(blocks.vector_source_c(samples.tolist()), receiver)
-    for port, sink in enumerate(sinks):
-        top.connect((receiver, port), sink)
-    top.start()
-    gr.top_block_wait_unlocked(top._impl)
+    is_complex = receiver.input_signature().sizeof_stream_item(0) == 8
+    samples = samples.astype(np.complex64 if is_complex else np.float32)
+    sinks = run_to_sinks(receiver, samples, receiver.output_signature().max_streams())
     return [np.array(sink.data()) for sink in sinks]
 
 

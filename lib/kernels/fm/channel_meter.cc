@@ -16,10 +16,15 @@ constexpr double kept = 0.9; // of the sums, from one frame to the next
 constexpr double most_unsteadiness = 1.5;
 constexpr double carrier_below = 0.6;     // in unsteadiness, which is 2.4 dB of carrier to noise
 constexpr double surely_a_carrier = 0.35; // and this is 6 dB
+constexpr double plainly_a_carrier = 0.1; // for one frame alone, whatever its level
 constexpr double least_left = 0.5;        // of its recent power
 constexpr double inside_share = 0.3;      // of a width: what is further out may be only a sideband
 constexpr double harmless = 0.05;         // a disturbance that costs data no errors
 constexpr double most_cut_off = 3; // in power: with more, the wider filter may have a neighbour
+
+constexpr double crowding_memory = 150;         // in frames
+constexpr double most_crowded = 0.3;            // as a share of those
+constexpr double most_added_when_crowded = 1.2; // in power
 
 // A wider filter has let in another signal if one of these is passed.
 constexpr double most_over_noise = 2;    // times what white noise would add to the disturbance
@@ -50,8 +55,12 @@ void accumulate(T& sum, T term)
 
 } // namespace
 
-channel_meter::channel_meter(const std::vector<filter>& filters, size_t frame, double furthest)
-    : d_frame(frame), d_furthest(furthest), d_input(filters[0].taps.size() / 2)
+channel_meter::channel_meter(const std::vector<filter>& filters, size_t frame, double furthest,
+                             bool for_data)
+    : d_frame(frame),
+      d_furthest(furthest),
+      d_is_for_data(for_data),
+      d_input(filters[0].taps.size() / 2)
 {
     for (const filter& each : filters)
         d_paths.push_back(
@@ -67,7 +76,11 @@ std::vector<channel_meter::reading> channel_meter::run(const gr_complex* samples
     size_t used = 0;
     for (; used + window <= d_input.size(); used += 2 * d_frame) {
         measure(&d_input[used]);
-        readings.push_back(choose());
+        reading& found = readings.emplace_back(choose());
+        if (d_is_for_data) {
+            found.free = usually_free(found.free);
+            found.whole = std::min(found.whole, found.free);
+        }
     }
     d_input.erase(d_input.begin(), d_input.begin() + used);
     return readings;
@@ -89,6 +102,19 @@ void channel_meter::measure(const gr_complex* window)
     }
     for (size_t k = 0; k + 1 < d_paths.size(); ++k)
         accumulate(d_paths[k].agreement, phase_agreement(d_paths[k].frame, d_paths[k + 1].frame));
+}
+
+// A neighbour comes and goes with its own message, so a filter that often has one is not free.
+size_t channel_meter::usually_free(size_t free_now)
+{
+    for (size_t k = 0; k < d_paths.size(); ++k)
+        d_paths[k].crowded += ((k > free_now) - d_paths[k].crowded) / crowding_memory;
+    size_t widest = 0;
+    while (widest + 1 < d_paths.size() && d_paths[widest + 1].crowded < most_crowded)
+        ++widest;
+    const bool is_there_now =
+        d_paths[free_now].power > most_added_when_crowded * d_paths[widest].power;
+    return is_there_now ? std::min(widest, free_now) : free_now;
 }
 
 channel_meter::reading channel_meter::choose() const
@@ -117,7 +143,8 @@ channel_meter::reading channel_meter::choose() const
     // Noise looks steadier through a narrow filter, so that is believed only while it has a
     // carrier.
     const path& free = d_paths[found.free];
-    const bool is_still_there = free.latest_power > least_left * (1 - kept) * free.power;
+    const bool is_still_there =
+        free.latest_power > least_left * (1 - kept) * free.power || free.latest < plainly_a_carrier;
     if (!(is_still_there && free.unsteadiness() < surely_a_carrier))
         found.unsteadiness = std::max(found.unsteadiness, d_paths.back().latest);
     const double usual = noise_to_carrier(free.unsteadiness()) / free.settings.width;

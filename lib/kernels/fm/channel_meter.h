@@ -31,8 +31,10 @@ public:
         double disturbance;  // the recent noise against the carrier, through the best up to it
     };
 
-    // A carrier that is more than `furthest` from 0 Hz is always another signal.
-    channel_meter(const std::vector<filter>& filters, size_t frame, double furthest);
+    // A carrier that is more than `furthest` from 0 Hz is always another signal. For data it also
+    // remembers a neighbour: a moment of it costs bits, and a filter that is too narrow seldom
+    // does.
+    channel_meter(const std::vector<filter>& filters, size_t frame, double furthest, bool for_data);
 
     // Gives a reading for each frame that these samples end.
     std::vector<reading> run(const gr_complex* samples, size_t count);
@@ -45,6 +47,7 @@ private:
         std::vector<gr_complex> frame;
         double latest = 0, latest_power = 0; // of the last frame
         double power = 0, unsteady_power = 0, agreement = 0;
+        double crowded = 0; // the share of recent frames in which it had another signal
         std::complex<double> step = 0;
 
         double unsteadiness() const { return power > 0 ? unsteady_power / power : 1; }
@@ -52,11 +55,13 @@ private:
     };
 
     void measure(const gr_complex* window);
+    size_t usually_free(size_t free_now);
     reading choose() const;
 
     std::vector<path> d_paths;
     size_t d_frame;
     double d_furthest;
+    bool d_is_for_data;
     std::vector<gr_complex> d_input;
 };
 

@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace gr::differentiator::kernel {
 namespace {
@@ -57,6 +58,11 @@ constexpr float least_correlation = 0.7;
 // An impulse adds little to a frame's ripple, but it clicks if it takes the carrier near zero.
 constexpr float dip_level = 0.15;       // of the frame's power
 constexpr float dipless_ripple = 0.015; // 15 dB of carrier to noise: noise alone seldom dips so
+
+// Ripple that jumps in every filter is from one event, such as an impulse or a step in the gain.
+// It says little about the widths, and the narrowest filter that fits is the least likely to click.
+constexpr float jump = 3, least_before_a_jump = 1e-4;
+constexpr float exponent_at_a_jump = -0.5;
 
 bool has_dip(const gr_complex* frame, size_t count)
 {
@@ -108,8 +114,21 @@ const gr_complex* width_selector::select(const gr_complex* window, size_t first)
 
 const gr_complex* width_selector::search(const gr_complex* window, size_t first)
 {
+    // Frames overlap, so one event can show in two.
+    const float unfiltered = d_ripple, before = std::min(d_searched_ripple, d_earlier_ripple);
+    const gr_complex* best = least_costly(window, first, unfiltered, noise_exponent);
+    if (d_ripple > jump * std::max(before, least_before_a_jump))
+        best = least_costly(window, first, unfiltered, exponent_at_a_jump);
+    d_until_search = frames_between_searches;
+    d_earlier_ripple = std::exchange(d_searched_ripple, d_ripple);
+    return best;
+}
+
+const gr_complex* width_selector::least_costly(const gr_complex* window, size_t first,
+                                               float unfiltered, float exponent)
+{
     const gr_complex* best = window + reach();
-    const float unfiltered = d_ripple;
+    d_ripple = unfiltered;
     float least = INFINITY, widest = INFINITY, narrowest_energy = 0;
     d_chosen = 0;
     for (size_t index = d_filters.size(); index-- > first;) {
@@ -131,8 +150,7 @@ const gr_complex* width_selector::search(const gr_complex* window, size_t first)
                 break;
         }
         const float ripple = index == 0 ? unfiltered : envelope_ripple(tried, d_count, d_lag);
-        const float cost =
-            audible_ripple(tried, ripple) / std::pow(d_noise_gains[index], noise_exponent);
+        const float cost = audible_ripple(tried, ripple) / std::pow(d_noise_gains[index], exponent);
         if (cost > past_the_best * least)
             break;
         if (cost <= least) {
@@ -142,8 +160,6 @@ const gr_complex* width_selector::search(const gr_complex* window, size_t first)
             d_best.swap(d_trial);
         }
     }
-    d_until_search = frames_between_searches;
-    d_searched_ripple = d_ripple;
     return best;
 }
 

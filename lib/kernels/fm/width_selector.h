@@ -39,13 +39,16 @@ public:
 
 private:
     const gr_complex* search(const gr_complex* window, size_t first);
+    const gr_complex* least_costly(const gr_complex* window, size_t first, float unfiltered,
+                                   float exponent);
     float audible_ripple(const gr_complex* frame, float ripple) const;
     float most_noise_gain(const gr_complex* frame) const;
 
     std::vector<decimator<gr_complex>> d_filters;
     std::vector<float> d_noise_gains;
     size_t d_count, d_widest_when_weak, d_lag, d_chosen = 0, d_until_search = 0;
-    float d_ripple = 0, d_searched_ripple = 0, d_usual_energy = 0, d_latest_energy = 0;
+    float d_ripple = 0, d_searched_ripple = 0, d_earlier_ripple = 0, d_usual_energy = 0,
+          d_latest_energy = 0;
     std::vector<gr_complex> d_best, d_trial;
 };
 

@@ -42,7 +42,8 @@ auto make_channel_filter(const py::object& values, size_t frame, size_t lag,
 
 using metered_filter = std::tuple<std::vector<float>, double, size_t, double>;
 
-auto make_channel_meter(const std::vector<metered_filter>& given, size_t frame, double furthest)
+auto make_channel_meter(const std::vector<metered_filter>& given, size_t frame, double furthest,
+                        bool for_data)
 {
     std::vector<channel_meter::filter> filters;
     for (const auto& [taps, width, lag, scale] : given) {
@@ -53,7 +54,7 @@ auto make_channel_meter(const std::vector<metered_filter>& given, size_t frame, 
     }
     if (filters.empty())
         throw py::value_error("give a filter");
-    return std::make_unique<channel_meter>(filters, frame, furthest);
+    return std::make_unique<channel_meter>(filters, frame, furthest, for_data);
 }
 
 // A row for each frame.

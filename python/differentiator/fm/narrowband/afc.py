@@ -3,7 +3,6 @@
 
 import cmath
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -23,9 +22,6 @@ _TOLERANCE = 1.1  # of the disturbance: where it makes no difference, the shift 
 # A carrier at the tuned frequency is not given up for another, however steady.
 _CARRIER_BELOW = 0.5  # in disturbance, which is 3 dB of carrier to noise
 _SAME_SIGNAL = 2.5e3  # in Hz, between their mean frequencies
-
-# From the samples and their readings, to the shift that is worth a try in each frame.
-Proposer = Callable[[Samples, Readings], Floats]
 
 
 class Tuned(NamedTuple):
@@ -54,7 +50,7 @@ class Shifter:
         return samples, shift[first::2]
 
 
-def to_mean_frequency(samples: Samples, readings: Readings) -> Floats:
+def to_mean_frequency(readings: Readings) -> Floats:
     size = np.abs(readings.frequency)
     return readings.frequency * np.interp(size, [_DEAD_ZONE, _FULL_FROM], [0, 1])
 
@@ -64,28 +60,25 @@ class FrequencyControl:
 
     Args:
         widths: As for `ChannelMeter`.
-        propose: None leaves the frequency alone.
-        swing: In Hz: how far the message itself can move the mean frequency.
+        swing: In Hz: how far data can move the mean frequency. For voice it is 0.
 
     Attributes:
+        measure: Gives the readings of the samples as they are.
         shift: The latest, in Hz.
     """
 
-    def __init__(
-        self, rate: float, widths: list[float], propose: Proposer | None, swing: float = _MEAN_ERROR
-    ) -> None:
-        self._propose, self._furthest = propose, FURTHEST + swing
-        self._untouched = ChannelMeter(rate, widths, self._furthest)
-        self._on_trial = ChannelMeter(rate, widths)
+    def __init__(self, rate: float, widths: list[float], swing: float = 0.0) -> None:
+        self._furthest = FURTHEST + max(swing, _MEAN_ERROR)
+        self.measure = ChannelMeter(rate, widths, self._furthest, for_data=swing > 0)
+        self._on_trial = ChannelMeter(rate, widths, for_data=swing > 0)
         self._trial_shifter, self._shifter = Shifter(rate), Shifter(rate)
         self._in_step = Aligner(1 + 2 * len(Readings._fields))
-        self.lookahead, self.shift = self._untouched.lookahead, 0.0
+        self.lookahead, self.shift = self.measure.lookahead, 0.0
 
-    def __call__(self, samples: Samples) -> Tuned:
-        plain = self._untouched(samples)
-        if not self._propose:
+    def __call__(self, samples: Samples, plain: Readings, proposed: Floats | None) -> Tuned:
+        """Takes what `measure` gave, and a shift for each frame. None leaves them alone."""
+        if proposed is None:
             return Tuned(*self._shifter(samples, [0.0] * len(plain.frequency)), plain)
-        proposed = self._propose(samples, plain)
         trial = self._on_trial(self._trial_shifter(samples, proposed.tolist())[0])
         proposed, *both = self._in_step(proposed, *plain, *trial)
         plain, trial = Readings(*both[: len(plain)]), Readings(*both[len(plain) :])

@@ -35,14 +35,16 @@ class Readings(NamedTuple):
 class ChannelMeter:
     """See lib/kernels/fm/channel_meter.h. `widths` and `furthest` are in Hz."""
 
-    def __init__(self, rate: float, widths: list[float], furthest: float = math.inf) -> None:
+    def __init__(
+        self, rate: float, widths: list[float], furthest: float = math.inf, for_data: bool = False
+    ) -> None:
         self._widths, self._rate = np.sort(widths), rate / 2
         filters = [
             (_taps(rate, width).tolist(), width / self._rate, *lag_and_scale(self._rate, width))
             for width in self._widths.tolist()
         ]
         frame = round(FRAME_SECONDS * self._rate)
-        self._kernel = channel_meter(filters, frame, furthest / self._rate)
+        self._kernel = channel_meter(filters, frame, furthest / self._rate, for_data)
         self.lookahead = len(filters[0][0]) // 2 / rate
 
     def __call__(self, samples: Samples) -> Readings:

@@ -6,12 +6,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ...chain.filters import Series, low_pass
 from ...chain.timing import Aligner, Ramp
-from ...common.arrays import Floats, Samples
+from ...common.arrays import Samples
 from ..discriminators import TrackingFilter
 from ..quality import FRAME_SECONDS
 from ..widths import NARROW_SKIRT as SKIRT
 from .afc import FrequencyControl
-from .channel_meter import Readings
 from .demodulator import Demodulator
 from .spectrum_fit import SpectrumFit
 
@@ -80,8 +79,8 @@ class DataPath:
         self.fit = SpectrumFit(2 * rate, bandwidth, widths, reach)
         narrower = _BESIDE_A_NEIGHBOUR if len(widths) > 1 else []
         self._widths, self._filters = widths + narrower, _FilterBank(2 * rate, widths, narrower)
-        self._afc = FrequencyControl(2 * rate, self._widths, self._to_fitted_centre, deviation)
-        self._moves, self._fitted, self._with_readings = afc, np.zeros((2, 0)), Aligner(4)
+        self._afc = FrequencyControl(2 * rate, self._widths, deviation)
+        self._moves, self._with_readings = afc, Aligner(4)
         self._choices = Ramp(round(FRAME_SECONDS * rate), late=2)
         passband = min(message_band, _FULLEST_BAND * new_rate)
         band = passband, min(_STOPBAND_OVER_BAND * passband, min(rate, new_rate) - passband)
@@ -92,16 +91,13 @@ class DataPath:
         self.lookahead = self._filters.lookahead + self._demodulator.lookahead
 
     def __call__(self, samples: Samples) -> Samples:
-        tuned = self._afc(samples)
+        plain = self._afc.measure(samples)
+        centres, *fits = np.reshape(self.fit(samples, plain.free_width), (-1, 3)).T
+        tuned = self._afc(samples, plain, centres if self._moves else None)
         fitted, is_gentle, *limits = self._with_readings(
-            *self._fitted, tuned.readings.free_width, tuned.readings.least_width
+            *fits, tuned.readings.free_width, tuned.readings.least_width
         )
         widest_free, narrowest = np.searchsorted(np.negative(self._widths), np.negative(limits))
         is_gentle = is_gentle * (widest_free == 0)
         choices = self._choices((2 * np.clip(fitted, widest_free, narrowest) + is_gentle).tolist())
         return self._demodulator(self._filters(tuned.samples, choices), tuned.shift)
-
-    def _to_fitted_centre(self, samples: Samples, readings: Readings) -> Floats:
-        fits = np.reshape(self.fit(samples, readings.free_width), (-1, 3)).T
-        self._fitted = fits[1:]
-        return fits[0] * self._moves

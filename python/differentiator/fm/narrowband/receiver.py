@@ -130,7 +130,7 @@ class _NarrowbandChain:
         self._tuner = Tuner(settings.samp_rate, reach, 2 * rate - reach, 2 * rate)
         self._blanker = Blanker(settings.samp_rate) if settings.blank_impulses else Series()
         metered = [*(each for each in widths if each < width), width]
-        self._afc = FrequencyControl(2 * rate, metered, to_mean_frequency if settings.afc else None)
+        self._afc = FrequencyControl(2 * rate, metered)
         self._spike_detector, self._squelch = SpikeDetector(2 * rate, width), Squelch()
         self._gate, self._with_gate = Ramp(round(FRAME_SECONDS * AUDIO_RATE)), Aligner(2)
         self._channel = ChannelFilter(rate, self._plan)
@@ -171,7 +171,8 @@ class _NarrowbandChain:
     def __call__(self, samples: Samples) -> list[Samples]:
         samples = self._tuner(self._blanker(samples))
         spikes, samples = self._spike_detector(samples), self._spike(samples)
-        tuned = self._afc(samples)
+        plain = self._afc.measure(samples)
+        tuned = self._afc(samples, plain, to_mean_frequency(plain) if self.settings.afc else None)
         is_alone = tuned.readings.free_width == self._plan.weak_width
         is_open = self._squelch(tuned.readings.unsteadiness, spikes, self.settings.squelch_db)
         self._channel.keep_within(np.where(is_alone, np.inf, tuned.readings.free_width))

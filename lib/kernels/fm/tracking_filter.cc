@@ -149,7 +149,7 @@ template <class Search>
 void tracking_filter<Search>::start_tracking()
 {
     d_tracker = tracker(2 * d_frame);
-    d_frames_tracked = 0, d_mean = 0, d_lock = 1, d_lags = {};
+    d_frames_tracked = 0, d_phase = d_mean = 0, d_lock = 1, d_lags = {};
     std::fill(d_steps.begin(), d_steps.end(), 0);
     std::fill(d_swing.begin(), d_swing.end(), 0);
 }

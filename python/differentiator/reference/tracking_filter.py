@@ -52,12 +52,12 @@ class TrackingFilter:
 
         self._waiting, self._ready = np.zeros(0, complex), np.zeros(self._frame, complex)
         self._frames = 0
-        self._unsteadiness = self._phase = self._share = 0.0
+        self._unsteadiness = self._share = 0.0
         self._start_tracking()
 
     def _start_tracking(self) -> None:
         self._tracker = PhaseTracker(2 * self._frame)
-        self._frames_tracked, self._mean, self._lock = 0, 0.0, 1.0
+        self._frames_tracked, self._phase, self._mean, self._lock = 0, 0.0, 0.0, 1.0
         self._steps, self._swing = np.zeros(len(self._rest)), np.zeros(self._frame + ORDER)
         self._lags = np.zeros(ORDER + 1)
 

@@ -15,6 +15,7 @@ NAMES = [
     "conditions",
     "scenes",
     "packets",
+    "sync",
     "lora",
     "town",
     "trust",

@@ -8,7 +8,8 @@ pybind11_add_module(_native MODULE NO_EXTRAS
     differentiator/bindings/lora_symbols.cc
     differentiator/bindings/message_ports.cc
     differentiator/bindings/module.cc
-    differentiator/bindings/python_gateway.cc)
+    differentiator/bindings/python_gateway.cc
+    differentiator/bindings/sync_kernels.cc)
 target_link_libraries(_native PRIVATE gnuradio-differentiator kernels)
 target_compile_definitions(_native PRIVATE
     DIFFERENTIATOR_VERSION="${PROJECT_VERSION}" ${PYBIND11_ABI_DEFINITIONS})

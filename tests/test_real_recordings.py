@@ -13,6 +13,8 @@ from gnuradio.differentiator.lora.frame.chirps import Waveform
 from gnuradio.differentiator.recordings import Recording, RecordingWarning
 from scipy import signal
 
+from benchmarks import psk
+from support.ax25 import good_frames
 from support.command import command
 from support.flow import run
 from support.lora import channel, frame, from_parts, receive
@@ -185,3 +187,20 @@ def test_a_frame_20_db_under_the_real_one(recordings, sf, start):
     samples[first : first + len(weak)] += size * channel(weak, 1, 200, -9e3 / 2.4e6)
     found = receive(samples, 2.4e6, [11, 9], 500e3, sync_word=0x13)
     assert sorted((len(each.payload), each.crc_ok) for each in found) == [(18, True), (128, True)]
+
+
+@pytest.mark.parametrize("mistuning", [0, -0.3])
+@pytest.mark.parametrize(
+    "name, baud, tone, frames", [("picsat_9k6", 9600, 12e3, 57), ("pwsat2", 1200, 1.5e3, 4)]
+)
+def test_the_synchronisers_get_a_satellites_frames(recordings, name, baud, tone, frames, mistuning):
+    audio, rate = soundfile.read(recordings / f"{name}.wav")
+    turns = (tone + mistuning * baud) / rate * np.arange(len(audio))
+    symbols, _, rates = psk.through(
+        signal.hilbert(audio) * np.exp(-2j * np.pi * turns),
+        differentiator.carrier_frequency_cc(rate, 1.35 * baud, baud / 2),
+        differentiator.symbol_timing_cc(rate / baud, samp_rate=rate),
+        outputs=3,
+    )
+    assert len(good_frames((symbols[1:] * np.conj(symbols[:-1])).real > 0)) >= frames
+    assert np.median(rates) / baud == pytest.approx(1 - 0.0031, abs=2e-4)

@@ -8,8 +8,10 @@ add_library(kernels STATIC
     fm/tracking_filter.cc fm/width_selector.cc
     iir/recursive.cc
     lora/chirp_canceller.cc lora/chirp_fit.cc lora/chirp_scan.cc lora/evidence.cc
-    lora/oscillator.cc lora/preamble_filter.cc lora/sawtooth.cc lora/symbol_tracker.cc
-    tuning/interpolator.cc tuning/mixer.cc)
+    lora/preamble_filter.cc lora/sawtooth.cc lora/symbol_tracker.cc
+    sync/band_edges.cc sync/carrier_frequency.cc sync/carrier_tracker.cc sync/clock_search.cc
+    sync/matched_pair.cc sync/spectrum_match.cc sync/symbol_sampler.cc sync/symbol_timing.cc
+    tuning/interpolator.cc tuning/mixer.cc tuning/oscillator.cc)
 set_target_properties(kernels PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_include_directories(kernels PUBLIC ..)
 target_link_libraries(kernels PUBLIC gnuradio::gnuradio-fft fftw3f::fftw3f hwy::hwy)

@@ -10,7 +10,7 @@ except ImportError as error:
         "Radio's own Python, compiler and pybind11: gr_differentiator doctor says what differs"
     ) from error
 
-from . import design, fm, grc, lora, recordings, reference
+from . import design, fm, grc, lora, recordings, reference, sync
 from ._moved import keep_old_names
 from ._native import (
     fir_cc,
@@ -37,6 +37,7 @@ from .lora import (
     lora_transmitter,
 )
 from .recordings import recording_rate, recording_source
+from .sync import carrier_frequency_cc, symbol_timing_cc, symbol_timing_ff
 
 __version__: str = _native.version
 keep_old_names(__name__)
@@ -72,6 +73,10 @@ __all__ = [
     "reference",
     "set_vector_target",
     "shift_add_si",
+    "sync",
+    "carrier_frequency_cc",
+    "symbol_timing_cc",
+    "symbol_timing_ff",
     "vector_target",
     "vector_targets",
 ]

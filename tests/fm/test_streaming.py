@@ -9,7 +9,7 @@ import pytest
 from gnuradio import blocks, gr
 from gnuradio.differentiator import fm_channel_filter, nbfm_receiver, stereo_decoder, wbfm_receiver
 
-from support.flow import Feed, source, tags_of, wait_until, wire
+from support.flow import Feed, in_calls_of, source, tags_of, wait_until, wire
 from support.fm import AUDIO, fading, level, receive, with_echo, with_noise
 from support.signals import fm_of_tones, stereo_tones
 
@@ -125,10 +125,7 @@ def check_call_sizes(make, rate, samples):
     whole = receive(make(rate), samples)
     for size in 777, 20_011:
         receiver = make(rate)
-        inputs_to_take = receiver.block.inputs_to_take
-        receiver.block.inputs_to_take = lambda *room, own=inputs_to_take, most=size: min(
-            own(*room), most
-        )
+        in_calls_of(size, receiver.block)
         for output, expected in zip(receive(receiver, samples), whole, strict=True):
             np.testing.assert_allclose(output, expected, atol=1e-4 * max(np.abs(expected).max(), 1))
 

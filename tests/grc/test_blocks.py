@@ -32,6 +32,8 @@ HIERARCHIES = [
     "lora_dechirp_detector",
     "lora_sawtooth_detector",
     "lora_decoder",
+    "carrier_frequency_cc",
+    "symbol_timing",
 ]
 
 
@@ -168,8 +170,9 @@ def test_each_family_is_in_step_with_its_function(family):
 
 @pytest.mark.parametrize("name", HIERARCHIES)
 def test_each_receiver_is_in_step_with_its_class(name):
-    arguments = set(inspect.signature(getattr(differentiator, name)).parameters) - {"on_frame"}
-    assert set(parameters_of(f"differentiator_{name}")) == arguments
+    made = getattr(differentiator, name, None) or getattr(differentiator, f"{name}_cc")
+    arguments = set(inspect.signature(made).parameters) - {"on_frame"}
+    assert set(parameters_of(f"differentiator_{name}")) - {"type"} == arguments
     make = platform().blocks[f"differentiator_{name}"].templates["make"]
     assert all(f"${{{argument}" in make for argument in arguments)
 

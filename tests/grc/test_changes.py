@@ -53,6 +53,8 @@ SETTINGS = {
     "lora_decoder": {"bandwidth": "125e3 * knob", "sf": "6 + knob"},
     "lora_scanner": {"samp_rate": "samp_rate * knob"},
     "lora_transmitter": {"sf": "6 + knob"},
+    "carrier_frequency_cc": {"max_offset": "1e4 * knob"},
+    "symbol_timing": {"sps": "4 * knob"},
     "recording_source": {"path": RECORDING, "frequency": "868e6 + knob"},
 }
 WITHOUT_PORTS = "differentiator_response_plot", "variable_differentiator_taps"

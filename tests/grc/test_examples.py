@@ -15,6 +15,7 @@ from gnuradio import analog, blocks, filter, gr
 from gnuradio.differentiator.installation.places import EXAMPLES
 from PyQt5 import QtCore
 
+from support.ax25 import good_frames
 from support.companion import Canvas, grcc, load
 from support.flow import tags_of, wait_until
 from support.forks import printed_by
@@ -288,3 +289,33 @@ def test_the_scan_lists_frames(example, application):
     with running(top):
         wait_until(lambda: application.processEvents() or view.toPlainText())
     assert re.search(r"kHz +SF7/125 .* Hello, LoRa", view.toPlainText())
+
+
+@pytest.mark.parametrize("level_db, carrier, clock", [(0, 0.2, 0.3), (-60, -1, 1), (50, 0.7, -1)])
+def test_the_psk_constellation_is_tight_wherever_the_sliders_are(example, level_db, carrier, clock):
+    top, sink = example("psk_receiver")(), blocks.vector_sink_c()
+    top.set_level_db(level_db), top.set_carrier(carrier), top.set_clock(clock)
+    top.throttle.set_sample_rate(1e6)
+    top.connect(top.phase, sink)
+    with running(top):
+        wait_until(lambda: len(sink.data()) > 6000)
+    assert (
+        np.std(np.angle(-(np.array(sink.data()[2000:6000]) ** 4)) / 4) < 0.11
+    )  # 0.09 is the noise
+
+
+def test_the_psk_example_opens_a_recording(application, tmp_path, recordings):
+    canvas = Canvas.opened(EXAMPLES / "psk_receiver.grc")
+    named = {each.name: each for each in canvas.graph.blocks}
+    for name in "data", "transmitter", "channel", "audio", "as_complex":
+        named[name].state = "disabled" if named[name].enabled else "enabled"
+    named["audio"].params["file"].set_value(str(recordings / "pwsat2.wav"))
+    canvas.generate(tmp_path)
+    top = load(tmp_path / "psk_receiver.py")(samp_rate=48e3, symbol_rate=1200, offset=1500, order=2)
+    top.throttle.set_sample_rate(5e6)
+    top.connect(top.phase, sink := blocks.vector_sink_c())
+    with running(top):
+        wait_until(lambda: len(sink.data()) > 16_000)
+    QtCore.QCoreApplication.removePostedEvents(None)
+    signs = np.real(sink.data()[:16_000]) > 0
+    assert len(good_frames(signs[1:] == signs[:-1])) == 4

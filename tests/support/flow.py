@@ -52,6 +52,22 @@ def tags_of(sink):
     return [(pmt.to_long(tag.value), tag.offset) for tag in sink.tags()]
 
 
+def marks_of(sink):
+    """As `tags_of`, for a block that adds tags of its own."""
+    return [(value, offset) for offset, value in values_of(sink, "mark")]
+
+
+def values_of(sink, key):
+    return [(tag.offset, pmt.to_python(tag.value)) for tag in sink.tags() if str(tag.key) == key]
+
+
+def in_calls_of(size, block):
+    """For a Python block that says how much input it takes."""
+    own = block.inputs_to_take
+    block.inputs_to_take = lambda *room: min(own(*room), size)
+    return block
+
+
 def wait_until(condition, seconds=60):
     deadline = time.monotonic() + seconds
     while not condition():

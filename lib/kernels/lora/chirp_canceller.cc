@@ -2,7 +2,7 @@
 #include "kernels/lora/chirp_canceller.h"
 
 #include "kernels/denormals.h"
-#include "kernels/lora/oscillator.h"
+#include "kernels/tuning/oscillator.h"
 
 #include <volk/volk.h>
 

@@ -3,7 +3,7 @@
 
 #include "kernels/denormals.h"
 #include "kernels/fft/fft_rows.h"
-#include "kernels/lora/oscillator.h"
+#include "kernels/tuning/oscillator.h"
 
 #include <volk/volk.h>
 #include <volk/volk_alloc.hh>

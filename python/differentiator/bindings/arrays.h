@@ -67,6 +67,14 @@ private:
     }
 };
 
+template <class T>
+py::buffer copied(const std::vector<T>& values)
+{
+    const auto out = array<T>::empty({py::ssize_t(values.size())});
+    std::copy(values.begin(), values.end(), out.data());
+    return out.object;
+}
+
 // Other threads get Python meanwhile, if there are samples enough for them to get something done.
 template <class Work>
 void run_unlocked_if_long(size_t samples, const Work& work)

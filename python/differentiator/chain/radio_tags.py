@@ -12,10 +12,14 @@ RX_RATE, RX_FREQ, RX_TIME = map(pmt.intern, ("rx_rate", "rx_freq", "rx_time"))
 _MOST_CHANGES_KEPT = 10_000
 
 
-def frequency_in(tag: Any) -> float | None:
-    """What an rx_freq tag says, in Hz. Any other tag gives None."""
+def number_in(tag: Any, key: Any) -> float | None:
+    """What a tag with that key says. Any other tag gives None."""
     is_number = pmt.is_real(tag.value) or pmt.is_integer(tag.value) or pmt.is_uint64(tag.value)
-    return float(pmt.to_python(tag.value)) if pmt.eq(tag.key, RX_FREQ) and is_number else None
+    return float(pmt.to_python(tag.value)) if pmt.eq(tag.key, key) and is_number else None
+
+
+def frequency_in(tag: Any) -> float | None:
+    return number_in(tag, RX_FREQ)
 
 
 def time_in(tag: Any) -> int | None:

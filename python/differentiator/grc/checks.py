@@ -31,6 +31,7 @@ from ..lora import (
 )
 from ..lora.scan.scanner import check_scan_rate
 from ..recordings import Recording
+from ..sync import carrier_frequency_cc, symbol_timing_cc
 from .cost import is_quick_to_open
 from .flowgraphs import BANDS, figures
 from .labels import fields_of, wording_of
@@ -51,8 +52,9 @@ _QUICK_TO_MAKE = {
         nbfm_receiver,
         stereo_decoder,
         wbfm_receiver,
+        carrier_frequency_cc,
     )
-}
+} | {"symbol_timing": symbol_timing_cc}
 
 
 def verdict(name: str, parameters: Parameters) -> str:

@@ -67,7 +67,9 @@ class Detector(QueueBlock):
         if count:
             with np.errstate(all="ignore"):
                 symbols, confidence = self.decide(samples[: count * self._row].reshape(count, -1))
-            self.give(symbols + 1j * np.nan_to_num(confidence), self._tag)
+            if self._tag:
+                self.tag_output(0, *self._tag)
+            self.give(symbols + 1j * np.nan_to_num(confidence))
             self._left, self._tag = self._left - count, None
         self._waiting = samples[count * self._row :].copy()  # the scheduler reuses its buffer
 

@@ -123,5 +123,6 @@ class _FramerBlock(QueueBlock):
                 fields |= {key: getattr(settings, key) for key in ("implicit_length", "cr", "crc")}
             repeats = -(-self._margin // frame.rows.shape[1])
             self.give(np.tile(frame.rows[0], repeats))
-            self.give(frame.rows.ravel(), (FRAME_TAG, as_dictionary(fields)))
+            self.tag_output(0, FRAME_TAG, as_dictionary(fields))
+            self.give(frame.rows.ravel())
             self.give(np.tile(frame.rows[-1], repeats))

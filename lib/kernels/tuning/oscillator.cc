@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "kernels/lora/oscillator.h"
+#include "kernels/tuning/oscillator.h"
 
 #include <cmath>
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "kernels/lora/oscillator.cc"
+#define HWY_TARGET_INCLUDE "kernels/tuning/oscillator.cc"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 

@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "kernels/sync/carrier_tracker.h"
+#include "kernels/sync/input_buffer.h"
+#include "kernels/sync/spectrum_match.h"
+
+namespace gr::differentiator::kernel {
+
+// Moves a signal to 0 Hz: it matches each segment's spectrum, tracks the matches, and mixes. The
+// frequency runs straight from the middle of one segment to the next, and the phase has no steps.
+// Its output is the same, bit for bit, however its input is cut.
+class carrier_frequency
+{
+public:
+    // An offset is in cycles per sample, and holds for `step()` samples.
+    struct output {
+        std::complex<float>* samples;
+        float* offsets;
+        std::vector<std::pair<size_t, bool>> lock_changes = {}; // with each one's first sample
+        size_t made = 0;
+    };
+
+    explicit carrier_frequency(const spectrum_match::settings& chosen);
+
+    size_t step() const { return d_step; }
+
+    // In samples: the most that it reads past one before it gives that.
+    size_t lookahead() const { return 5 * d_segment / 2 + d_step; }
+
+    // What follows only pushes the last samples out. The cut spreads the spectrum, so a carrier
+    // that it has is held.
+    void end_input() { d_is_held = d_misses == 0; }
+
+    size_t outputs_for(size_t inputs) const;
+    void run(const std::complex<float>* samples, size_t count, output& out);
+
+private:
+    using match = std::optional<spectrum_match::match>;
+
+    bool is_believed() const;
+    void finish_segment(output& out);
+    void mix(int64_t end, double offset, output& out);
+
+    size_t d_step, d_segment;
+    double d_width;
+    spectrum_match d_matcher;
+    carrier_tracker d_tracker;
+    input_buffer<std::complex<float>> d_input;
+    match d_before, d_own, d_after; // of three segments in a row
+    int64_t d_segments = 0, d_mixed = 0;
+    std::optional<double> d_expected;
+    double d_offset = 0, d_turns = 0;
+    size_t d_misses = 0; // segments in a row with no signal
+    bool d_is_held = false;
+    int d_was_locked = -1;
+};
+
+} // namespace gr::differentiator::kernel

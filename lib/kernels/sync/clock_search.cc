@@ -1,0 +1,129 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernels/sync/clock_search.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::differentiator::kernel {
+namespace {
+
+constexpr size_t padding = 4; // bins for each cycle in a window
+
+// Noise has this much evidence, at any one rate, once in e^15 windows.
+constexpr double sure_evidence = 15;
+
+// An impulse is wholly coherent, so a window counts for little if its power is in a few samples.
+constexpr double most_coherence = 0.9;
+constexpr double most_unevenness = 4.5; // the power's mean square over its square: noise has 1.5
+
+} // namespace
+
+clock_search::clock_search(const settings& chosen) : d_settings(chosen)
+{
+    size_t length = hops_in_a_window * chosen.hop;
+    for (size_t scale = 0; scale < chosen.scales; ++scale, length *= 2) {
+        std::vector<float> hann(length);
+        for (size_t n = 0; n < length; ++n)
+            hann[n] = std::pow(std::sin(M_PI * n / length), 2);
+        d_windows.push_back({hann, fft(padding * length)});
+        std::fill_n(d_windows.back().transform.input(), padding * length, 0);
+        d_reach = length / 2 + length / hops_in_a_window / 2;
+    }
+    d_blocks.resize(d_reach);
+    d_first = -int64_t(d_reach);
+}
+
+std::complex<double> clock_search::tone::after(double blocks) const
+{
+    return amplitude * std::complex<double>(std::polar<float>(1, 2 * M_PI * rate * blocks));
+}
+
+std::optional<clock_search::estimate> clock_search::push(const block& next)
+{
+    d_blocks.push_back(next);
+    if (d_first + int64_t(d_blocks.size()) < d_next_centre + int64_t(d_reach))
+        return std::nullopt;
+    d_tones = {d_tones[1], d_tones[2], shortest_sure_tone(d_next_centre)};
+    if (d_blocks.size() > 4 * d_reach) {
+        d_first += d_blocks.size() - 2 * d_reach;
+        d_blocks.erase(d_blocks.begin(), d_blocks.end() - 2 * d_reach);
+    }
+    d_next_centre += d_settings.hop;
+    return d_next_centre > int64_t(d_settings.hop) ? std::optional(blend()) : std::nullopt;
+}
+
+// Longer windows lie further apart. If none is sure, the longest is still the best guess.
+clock_search::tone clock_search::shortest_sure_tone(int64_t centre)
+{
+    for (size_t scale = 0;; ++scale) {
+        window& each = d_windows[scale];
+        const int64_t step = d_settings.hop << scale, nearest = (centre + step / 2) / step * step;
+        if (each.centre != nearest) {
+            each.centre = nearest;
+            each.found = strongest_tone(each);
+        }
+        const tone& found = each.found;
+        if (found.is_sure || scale + 1 == d_windows.size())
+            return {found.after(centre - nearest), found.rate, scale, found.is_sure};
+    }
+}
+
+clock_search::tone clock_search::strongest_tone(window& each) const
+{
+    const int length = each.weights.size(), size = padding * length;
+    const block* blocks = &d_blocks[each.centre - length / 2 - d_first];
+    std::complex<float>* products = each.transform.input();
+    double power = 0, squared_power = 0;
+    for (int n = 0; n < length; ++n) {
+        const float weight = each.weights[n];
+        products[(n - length / 2) & (size - 1)] = weight * blocks[n].product;
+        power += weight * blocks[n].power;
+        squared_power += weight * weight * blocks[n].squared_power;
+    }
+    if (!(power > 0))
+        return {};
+    each.transform.execute();
+    const auto bin = [&, bins = each.transform.output()](int k) {
+        return std::complex<double>(bins[k & (size - 1)]);
+    };
+    const int furthest = std::ceil(d_settings.clock_range * size);
+    int peak = 0;
+    double most = 0;
+    for (int k = -furthest; k <= furthest; ++k)
+        if (const double height = std::norm(bin(k)); height > most)
+            peak = k, most = height;
+    const double low = std::norm(bin(peak - 1)), high = std::norm(bin(peak + 1));
+    const double bend = 2 * most - low - high;
+    const double between = bend > 0 ? std::clamp((high - low) / (2 * bend), -0.5, 0.5) : 0;
+    const auto amplitude = bin(peak) + between / 2 * (bin(peak + 1) - bin(peak - 1));
+
+    const double coherence = std::min(most / (power * power), most_coherence);
+    const double if_even = d_settings.block_size * length / 1.5; // a Hann window's worth
+    const double samples = std::min(if_even, most_unevenness * power * power / squared_power);
+    const double evidence = -(d_settings.independent * samples - 1) * std::log(1 - coherence);
+    return {amplitude / double(length), (peak + between) / size, 0, evidence > sure_evidence};
+}
+
+// Each tone counts by its power, so just outside a burst the estimate is still the burst's.
+clock_search::estimate clock_search::blend()
+{
+    const double hop = d_settings.hop;
+    const auto& [before, own, after] = d_tones;
+    const double weights[] = {std::norm(before.amplitude), 2 * std::norm(own.amplitude),
+                              std::norm(after.amplitude)};
+    const double total = weights[0] + weights[1] + weights[2];
+    double rate = d_latest.rate, phase = d_latest.phase + hop * rate;
+    if (total > 0) {
+        rate = (weights[0] * before.rate + weights[1] * own.rate + weights[2] * after.rate) / total;
+        const auto sum = std::sqrt(weights[0]) * before.after(hop) +
+                         std::sqrt(2 * weights[1]) * own.amplitude +
+                         std::sqrt(weights[2]) * after.after(-hop);
+        const double expected = d_latest.phase + hop * (d_latest.rate + rate) / 2;
+        phase =
+            expected +
+            std::remainder(std::arg(std::complex<float>(sum / total)) / (2 * M_PI) - expected, 1.0);
+    }
+    return d_latest = {phase, rate, own.scale, own.is_sure};
+}
+
+} // namespace gr::differentiator::kernel

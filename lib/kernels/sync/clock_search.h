@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "kernels/fft/fft.h"
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+namespace gr::differentiator::kernel {
+
+// Finds a symbol clock's phase and rate, with no loop.
+//
+// A pulse's upper and lower band edges carry the same symbols, so their product is a tone at the
+// symbol rate (Godard, "Passband timing recovery in an all-digital modem receiver", 1978). This
+// looks for that tone in windows that are centred on each estimate. It takes the shortest window in
+// which the two edges are more coherent than noise could be, which does not depend on the level
+// (Carter, Knapp and Nuttall, "Estimation of the magnitude-squared coherence function", 1973).
+class clock_search
+{
+public:
+    // Sums over a few outputs of the band-edge filters.
+    struct block {
+        std::complex<float> product; // turned back by the nominal clock
+        double power, squared_power;
+    };
+
+    // Times are in blocks, and phases in symbols.
+    struct settings {
+        size_t hop;         // between estimates
+        size_t scales;      // how many lengths of window there are, each twice the last
+        double clock_range; // how far from nominal the rate may be
+        double block_size;  // outputs in a block
+        double independent; // the share of those that are independent
+    };
+
+    struct estimate {
+        double phase, rate; // both are beyond the nominal clock's, and the phase is unwrapped
+        size_t scale;
+        bool is_locked;
+    };
+
+    explicit clock_search(const settings& chosen);
+
+    // In blocks.
+    size_t lookahead() const { return d_reach + d_settings.hop; }
+
+    // Estimate k is for block k * hop.
+    std::optional<estimate> push(const block& next);
+
+private:
+    static constexpr size_t hops_in_a_window = 4; // the shortest
+
+    struct tone {
+        std::complex<double> amplitude = 0;
+        double rate = 0;
+        size_t scale = 0;
+        bool is_sure = false;
+
+        std::complex<double> after(double blocks) const;
+    };
+
+    struct window {
+        std::vector<float> weights;
+        fft transform;
+        int64_t centre = -1; // of the tone that was last found in it
+        tone found = {};
+    };
+
+    tone shortest_sure_tone(int64_t centre);
+    tone strongest_tone(window& each) const;
+    estimate blend();
+
+    settings d_settings;
+    size_t d_reach;
+    std::vector<window> d_windows;
+    std::vector<block> d_blocks;
+    int64_t d_first, d_next_centre = 0;
+    std::array<tone, 3> d_tones; // one hop before an estimate, at it, and one hop after
+    estimate d_latest{};
+};
+
+} // namespace gr::differentiator::kernel

@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "kernels/sync/band_edges.h"
+#include "kernels/sync/symbol_sampler.h"
+
+namespace gr::differentiator::kernel {
+
+// From samples to symbols: band edges, a search for their clock, and a sampler. It works in steps
+// of a fixed size, so its output is the same, bit for bit, however its input is cut.
+template <class T>
+class symbol_timing
+{
+public:
+    using output = typename symbol_sampler<T>::output;
+
+    struct settings {
+        double sps;
+        double clock_range; // as a share of the nominal rate
+        std::vector<std::complex<float>> edge_taps;
+        size_t edge_spacing;
+        double independent; // as for `clock_search`
+        size_t scales;
+    };
+
+    symbol_timing(const settings& chosen, symbol_sampler<T> sampler);
+
+    // In samples: the most that it reads past a symbol before it gives that.
+    size_t lookahead() const;
+
+    // Adds to `out`. The first symbols may be from before the stream's start.
+    void run(const T* samples, size_t count, output& out);
+
+private:
+    void take_estimate(const clock_search::estimate& found, output& out);
+
+    double d_sps;
+    size_t d_block_size, d_block_length, d_hop_length; // in outputs of the edges, and in samples
+    band_edges<T> d_edges;
+    clock_search d_search;
+    symbol_sampler<T> d_sampler;
+    int64_t d_edge_place; // where the edges run next
+    double d_time;        // of the next estimate
+    input_buffer<T> d_input;
+};
+
+} // namespace gr::differentiator::kernel

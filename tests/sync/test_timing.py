@@ -76,7 +76,8 @@ def test_the_other_outputs_give_the_timing_and_the_rate():
     symbols, timing, rate = psk.through(samples, symbol_timing_cc(4, samp_rate=48e3), outputs=3)
     np.testing.assert_allclose(symbols[6:-6], sent[6:-6], atol=0.03)
     expected = (1.3 + 4.0124 * np.arange(3000)) / 4
-    np.testing.assert_allclose((timing - expected + 0.5)[20:-20] % 1, 0.5, atol=0.005)
+    errors = np.abs((timing - expected + 0.5) % 1 - 0.5)
+    assert errors[100:-100].max() < 0.005 and errors.max() < 0.02  # the ends are cut mid-pulse
     np.testing.assert_allclose(rate[100:-100], 48e3 / 4.0124, rtol=3e-4)
 
 

@@ -76,8 +76,10 @@ void carrier_frequency::finish_segment(output& out)
         d_misses = 0;
     } else if (d_is_held) {
         offset += d_tracker.drift();
-    } else if (++d_misses >= misses_to_unlock && d_after && d_after->is_sure) {
-        offset = d_after->offset; // to be there before a burst starts
+    } else if (++d_misses >= misses_to_unlock) {
+        d_tracker.skip();
+        if (d_after && d_after->is_sure)
+            offset = d_after->offset; // to be there before a burst starts
     }
     if (const bool is_locked = d_misses < misses_to_unlock; is_locked != d_was_locked)
         out.lock_changes.emplace_back(out.made, d_was_locked = is_locked);

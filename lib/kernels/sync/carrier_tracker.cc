@@ -15,6 +15,7 @@ constexpr movement movements[] = {{1e-4, 0}, {0, 3e-5}, {0, 2e-3}, {1, 1e-2}};
 constexpr size_t steady = 0, jumped = 3;
 
 constexpr double switching = 1e-3; // the chance, in one segment, of each other model
+constexpr double unseen_movement = 0.01;
 
 double chance_of_going(size_t from, size_t to)
 {
@@ -50,6 +51,12 @@ carrier_tracker::state carrier_tracker::mixed(const std::array<double, models>& 
         sum.drift_variance += shares[k] * (each.drift_variance + drift * drift);
     }
     return sum;
+}
+
+void carrier_tracker::skip()
+{
+    for (state& each : d_states)
+        each.offset_variance += unseen_movement * unseen_movement;
 }
 
 void carrier_tracker::update(double offset, double variance)

@@ -18,6 +18,8 @@ public:
     carrier_tracker();
 
     void update(double offset, double variance);
+    // For a segment with no signal, in which the carrier may move unseen.
+    void skip();
 
     double offset() const;
     double drift() const;

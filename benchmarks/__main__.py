@@ -16,6 +16,7 @@ NAMES = [
     "scenes",
     "packets",
     "sync",
+    "fsk",
     "lora",
     "town",
     "trust",

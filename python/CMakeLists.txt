@@ -4,6 +4,7 @@ pybind11_add_module(_native MODULE NO_EXTRAS
     differentiator/bindings/checks.cc
     differentiator/bindings/fft_kernels.cc
     differentiator/bindings/fm_kernels.cc
+    differentiator/bindings/fsk_kernels.cc
     differentiator/bindings/lora_kernels.cc
     differentiator/bindings/lora_symbols.cc
     differentiator/bindings/message_ports.cc

@@ -10,7 +10,7 @@ except ImportError as error:
         "Radio's own Python, compiler and pybind11: gr_differentiator doctor says what differs"
     ) from error
 
-from . import design, fm, grc, lora, recordings, reference, sync
+from . import design, fm, fsk, grc, lora, recordings, reference, sync
 from ._moved import keep_old_names
 from ._native import (
     fir_cc,
@@ -27,6 +27,7 @@ from ._native import (
 from .blocks.packets import pdu
 from .blocks.vectors import vector_cc, vector_ff
 from .fm import fm_channel_filter, nbfm_receiver, stereo_decoder, wbfm_receiver
+from .fsk import fsk_receiver
 from .lora import (
     lora_dechirp_detector,
     lora_decoder,
@@ -58,6 +59,8 @@ __all__ = [
     "nbfm_receiver",
     "stereo_decoder",
     "wbfm_receiver",
+    "fsk",
+    "fsk_receiver",
     "grc",
     "lora",
     "lora_dechirp_detector",

@@ -13,6 +13,7 @@ _NOW_AT = {
     **{f"lora.{name}": f"lora.frame.{name}" for name in ("chirps", "coding", "settings")},
     "design.doubts": "design.warning",
     "grc.designs": "grc",
+    "lora.blocks.frame_sink": "blocks.frame_sink",
     "lora.frames": "lora.frame.received",
     "lora.receive_block": "lora.blocks.receiver",
     "lora.receiver": "lora.receive.receiver",

@@ -34,6 +34,7 @@ HIERARCHIES = [
     "lora_decoder",
     "carrier_frequency_cc",
     "symbol_timing",
+    "fsk_receiver",
 ]
 
 

@@ -9,6 +9,7 @@ import pytest
 from gnuradio import blocks, gr
 from gnuradio.differentiator import design, grc, lora
 
+from benchmarks.fsk_signals import Radio
 from support.companion import Canvas, our_blocks, platform, through
 from support.flow import Live, wait_until
 from support.lora import frame
@@ -54,6 +55,7 @@ SETTINGS = {
     "lora_scanner": {"samp_rate": "samp_rate * knob"},
     "lora_transmitter": {"sf": "6 + knob"},
     "carrier_frequency_cc": {"max_offset": "1e4 * knob"},
+    "fsk_receiver": {"offset": "1e4 * knob - 1e4"},
     "symbol_timing": {"sps": "4 * knob"},
     "recording_source": {"path": RECORDING, "frequency": "868e6 + knob"},
 }
@@ -76,6 +78,9 @@ def signal_for(name, port):
         return np.diff(np.unwrap(np.angle(frame())))
     if name.startswith("lora"):
         return np.pad(frame(), 3000)
+    if name == "fsk_receiver":
+        burst = Radio(deviation=0.5).send(b"\xaa\xaaHello, FSK", 250e3 / 4800)
+        return np.pad(burst, 5000)
     if name == "stereo_decoder":
         return np.sin(np.arange(25_000) / 40)
     if port.dtype == "complex":

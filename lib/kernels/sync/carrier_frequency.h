@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/sync/carrier_tracker.h"
-#include "kernels/sync/input_buffer.h"
+#include "kernels/input_buffer.h"
 #include "kernels/sync/spectrum_match.h"
 
 namespace gr::differentiator::kernel {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernels/sync/input_buffer.h"
+#include "kernels/input_buffer.h"
 #include "kernels/sync/matched_pair.h"
 
 #include <deque>

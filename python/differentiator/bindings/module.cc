@@ -17,6 +17,7 @@ PYBIND11_MODULE(_native, module)
     bind_lora_kernels(module);
     bind_lora_symbols(module);
     bind_sync_kernels(module);
+    bind_fsk_kernels(module);
     bind_python_gateway(module);
     bind_message_ports(module);
 

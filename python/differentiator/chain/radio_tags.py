@@ -51,8 +51,11 @@ class Timeline:
         if (frequency := frequency_in(tag)) is not None:
             self.tune(frequency, position)
         elif (time_ns := time_in(tag)) is not None:
-            zero_ns = time_ns - round(position * self._sample_ns)
-            self._changes.append(self._changes[-1]._replace(position=position, zero_ns=zero_ns))
+            self.set_time(time_ns, position)
+
+    def set_time(self, time_ns: int, position: float) -> None:
+        zero_ns = time_ns - round(position * self._sample_ns)
+        self._changes.append(self._changes[-1]._replace(position=position, zero_ns=zero_ns))
 
     def tune(self, frequency: float, position: float) -> None:
         self._changes.append(self._changes[-1]._replace(position=position, frequency=frequency))

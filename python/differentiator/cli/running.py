@@ -47,12 +47,7 @@ def run_to_end(
             raise block.failure
     retune = source.first_new_rate if any_centre else source.first_retune
     if retune is not None:
-        warnings.warn(
-            f"{recording.name} is retuned at sample {retune} "
-            f"({retune / recording.samp_rate:.3f} s), and this command cannot follow it; "
-            "what comes after is another signal",
-            stacklevel=1,
-        )
+        warn_of_retune(recording, retune)
     delivered = sinks[0].nitems_read(0)
     if not interrupts.received:
         _check_complete(recording, delivered, output_rate)
@@ -61,6 +56,15 @@ def run_to_end(
     if delivered == 0 or (interrupts.received == signal.SIGHUP and not recording.is_pipe):
         raise KeyboardInterrupt  # and the old output stays
     return INTERRUPTED
+
+
+def warn_of_retune(recording: Recording, position: int) -> None:
+    warnings.warn(
+        f"{recording.name} is retuned at sample {position} "
+        f"({position / recording.samp_rate:.3f} s), and this command cannot follow it; "
+        "what comes after is another signal",
+        stacklevel=1,
+    )
 
 
 def _watch(

@@ -41,3 +41,9 @@ def has_zone(text: str) -> bool:
 def as_datetime(time_ns: int) -> datetime:
     """In UTC, with no zone attached. A time after the year 9999 is held there."""
     return datetime(1970, 1, 1) + timedelta(microseconds=min(time_ns, _LATEST_NS) // 1000)
+
+
+def as_iso_8601(time_ns: int | None) -> str | None:
+    if time_ns is None:
+        return None
+    return f"{as_datetime(time_ns).isoformat(timespec='microseconds')}Z"

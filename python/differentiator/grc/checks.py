@@ -21,6 +21,7 @@ from ..common.checks import positive
 from ..common.messages import Message, argument, worded
 from ..design import Design
 from ..fm import fm_channel_filter, nbfm_receiver, stereo_decoder, wbfm_receiver
+from ..fsk import fsk_receiver
 from ..lora import (
     lora_dechirp_detector,
     lora_decoder,
@@ -53,6 +54,7 @@ _QUICK_TO_MAKE = {
         stereo_decoder,
         wbfm_receiver,
         carrier_frequency_cc,
+        fsk_receiver,
     )
 } | {"symbol_timing": symbol_timing_cc}
 

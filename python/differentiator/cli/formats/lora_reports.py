@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import asdict
 
-from ...common.times import as_datetime
+from ...common.times import as_iso_8601
 from ...common.units import written
 from ...lora import Frame, printable
 from ...lora.frame.undecoded import (
@@ -21,9 +21,7 @@ _VERDICTS = {True: "CRC ok", False: "CRC BAD", None: "no CRC"}
 
 
 def as_json(frame: Frame) -> str:
-    time = None
-    if frame.time_ns is not None:
-        time = f"{as_datetime(frame.time_ns).isoformat(timespec='microseconds')}Z"
+    time = as_iso_8601(frame.time_ns)
     return json.dumps(asdict(frame) | {"payload": frame.payload.hex(), "time": time})
 
 

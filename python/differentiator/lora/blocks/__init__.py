@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The GNU Radio blocks.
 
-The whole `receiver` is a `channel` and then a `frame_sink`. In parts, it is `frame_sync`, one of
-the `detectors`, and the `decoder`. `metadata` writes the tags and PDUs that pass between them.
+The whole `receiver` is a `channel` and then a `finder`. In parts, it is `frame_sync`, one of
+the `detectors`, and the `decoder`.
 """

@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from ...blocks.frame_sink import FrameBlock, OnFrame
+from ...blocks.metadata import fields_in
 from ...blocks.queue_block import split_at
 from ...chain.timing import NOTHING, joined
 from ...common.arrays import Samples
@@ -18,8 +20,7 @@ from ..demodulate.decoder import decode, decode_header
 from ..frame.coding import FIRST_BLOCK_SYMBOLS
 from ..frame.received import Frame
 from ..frame.settings import Settings
-from .frame_sink import FrameBlock, OnFrame
-from .metadata import FRAME_TAG, fields_in
+from .frame_sync import FRAME_TAG
 
 SYMBOL_TYPES = {"complex": np.complex64, "float": np.float32, "int": np.int32, "short": np.int16}
 

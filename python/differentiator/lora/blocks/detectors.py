@@ -11,13 +11,14 @@ import numpy as np
 import pmt
 
 from ..._native import dechirp
+from ...blocks.metadata import fields_in
 from ...blocks.queue_block import QueueBlock, split_at
 from ...chain.timing import NOTHING, joined
 from ...common.arrays import Floats, Integers, Samples
 from ..demodulate.peaks import Peaks
 from ..demodulate.sawtooth import read_frequency
 from ..frame.settings import OVERSAMPLING, Settings
-from .metadata import FRAME_TAG, fields_in
+from .frame_sync import FRAME_TAG
 
 
 class Detector(QueueBlock):

@@ -5,8 +5,10 @@ from collections import Counter
 from typing import Any
 
 import numpy as np
+import pmt
 from gnuradio import gr
 
+from ...blocks.metadata import as_dictionary
 from ...blocks.queue_block import QueueBlock
 from ...common.arrays import Samples
 from ...common.checks import whole_number
@@ -15,7 +17,8 @@ from ..frame.settings import Settings
 from ..frame.undecoded import UndecodedFrame
 from ..receive.framing import Framer, SyncedFrame
 from .channel import ChannelBlock, Link, LinkFollower, Tunable
-from .metadata import FRAME_TAG, as_dictionary
+
+FRAME_TAG = pmt.intern("lora_frame")
 
 _COMMANDS = "offset", "sf", "bandwidth", "sync_word"
 _LONGEST_MARGIN = 1 << 14

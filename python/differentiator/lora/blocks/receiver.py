@@ -4,12 +4,12 @@
 from collections import Counter
 
 from ...blocks.arguments import Taps
+from ...blocks.frame_sink import FrameBlock, OnFrame
 from ..demodulate.sawtooth import DEFAULT_TAPS
 from ..frame.settings import Settings
 from ..frame.undecoded import UndecodedFrame
 from ..receive.receiver import Receiver
 from .channel import ChannelBlock, Link, LinkFollower, SpreadingFactors, Tunable
-from .frame_sink import FrameBlock, OnFrame
 
 _COMMANDS = "offset", "sf", "bandwidth", "sync_word", "misalignment"
 

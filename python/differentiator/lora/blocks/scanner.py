@@ -5,12 +5,12 @@ import time
 from collections import Counter
 from collections.abc import Callable
 
+from ...blocks.frame_sink import FrameBlock, OnFrame
 from ...common.arrays import Samples
 from ..frame.received import Frame
 from ..frame.undecoded import HeaderlessFrame, LonePreamble, UndecodedFrame
 from ..scan import Scanner
 from .finder import FrameFinder
-from .frame_sink import FrameBlock, OnFrame
 
 _TIMED_SECONDS = 2.0  # of input: long enough to average over a burst of frames
 

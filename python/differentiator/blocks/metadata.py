@@ -8,8 +8,6 @@ from typing import Any
 import numpy as np
 import pmt
 
-FRAME_TAG = pmt.intern("lora_frame")
-
 # pmt.to_pmt tries every type in turn, which shows on a busy channel.
 _TO_PMT = {
     bool: pmt.from_bool,

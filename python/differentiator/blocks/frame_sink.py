@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What the receiver, the scanner and the decoder share as blocks: a stream in, and PDUs out."""
+"""The end of a packet receiver: a stream in, and PDUs out.
+
+A frame is any object with a `payload` of bytes. Its other attributes become the PDU's metadata.
+"""
 
 import traceback
 from collections.abc import Callable, Sequence
@@ -10,28 +13,27 @@ import pmt
 from gnuradio import gr
 from numpy.typing import DTypeLike
 
-from ..._native import expose_output
-from ...blocks.python_block import PythonBlock
-from ...blocks.queue_block import tags_among
-from ...common.arrays import Samples
-from ..frame.received import Frame
+from .._native import expose_output
+from ..common.arrays import Samples
 from .metadata import as_dictionary
+from .python_block import PythonBlock
+from .queue_block import tags_among
 
 _PORT = "pdus"
 
-OnFrame = Callable[[Frame], None] | None
+OnFrame = Callable[[Any], None] | None
 
 
 class FrameSource(Protocol):
-    """As `FrameFinder`."""
+    """Finds the frames in a stream. It may use `log` to say what else it saw."""
 
     log: Callable[[str], None]
 
     def reset(self) -> None: ...
 
-    def push(self, items: Samples, tags: Sequence[Any], /) -> list[Frame]: ...
+    def push(self, items: Samples, tags: Sequence[Any], /) -> list[Any]: ...
 
-    def finish(self) -> list[Frame]: ...
+    def finish(self) -> list[Any]: ...
 
 
 class FrameBlock(gr.hier_block2):
@@ -59,11 +61,11 @@ class _Publisher(PythonBlock):
     """
 
     def __init__(self) -> None:
-        super().__init__("lora_publisher")
+        super().__init__("frame_publisher")
         self._port = pmt.intern(_PORT)
         self.message_port_register_out(self._port)
 
-    def publish(self, frame: Frame) -> None:
+    def publish(self, frame: Any) -> None:
         metadata = {key: value for key, value in vars(frame).items() if key != "payload"}
         payload = pmt.init_u8vector(len(frame.payload), list(frame.payload))
         self.message_port_pub(self._port, pmt.cons(as_dictionary(metadata), payload))
@@ -103,7 +105,7 @@ class _Sink(PythonBlock):
         finally:
             self._publisher.close()
 
-    def _deliver(self, frames: list[Frame]) -> None:
+    def _deliver(self, frames: list[Any]) -> None:
         for frame in frames:
             self._publisher.publish(frame)
             try:

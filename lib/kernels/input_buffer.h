@@ -19,6 +19,7 @@ public:
     }
 
     int64_t end() const { return d_first + d_size; }
+    bool has(int64_t from, int64_t to) const { return from >= d_first && to <= end(); }
     const T* at(int64_t place) const { return d_samples.data() + (place - d_first); }
     const float* floats_at(int64_t place) const
     {

@@ -1,0 +1,21 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <bitset>
+#include <cstddef>
+
+namespace gr::differentiator::kernel::fsk {
+
+// The higher of two tones is 1. Four, from the lowest, are 11, 10, 00 and 01, as in DMR and P25.
+inline unsigned bits_of(int symbol, size_t levels)
+{
+    constexpr unsigned dibits[] = {0b11, 0b10, 0b00, 0b01};
+    return levels == 2 ? symbol : dibits[symbol];
+}
+
+inline int bit_errors(int sent, int received, size_t levels)
+{
+    return std::bitset<2>(bits_of(sent, levels) ^ bits_of(received, levels)).count();
+}
+
+} // namespace gr::differentiator::kernel::fsk

@@ -1,0 +1,159 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernels/fsk/burst_search.h"
+
+#include <numeric>
+
+namespace gr::differentiator::kernel::fsk {
+namespace {
+
+constexpr int64_t block = 16, blocks = 4, length = block * blocks; // symbols in the window
+constexpr double sigmas = 3;
+constexpr size_t phases = 4; // of the timing, in a symbol
+constexpr int most_rounds = 4;
+constexpr size_t fewest_changes = 4;
+// Evidence, in nats: beyond what the free choice of symbols gives, and beyond a plain carrier's.
+constexpr double convincing = 35, modulated = 12;
+constexpr double clean = 30; // signal to noise at which the first timing that fits will do
+
+window whole_window() { return {symbols(length + 2, unknown), 0, length}; }
+
+// The timing is that of the first symbol, but it is in the window's middle that it was measured.
+tracker start_from(double time, double carrier, double deviation)
+{
+    constexpr double middle = (length - 1) / 2.0;
+    return tracker(time + middle, carrier, deviation).moved(-middle);
+}
+
+} // namespace
+
+double burst_search::reach() const { return d_next + 1.05 * (length + longest_hindsight) + 8; }
+
+void burst_search::resume_at(double time)
+{
+    d_earliest = time - 0.5;
+    d_next = std::max<int64_t>(d_next, std::ceil(d_earliest));
+    d_blocks.clear();
+}
+
+std::optional<search::find> burst_search::step(const stream& input)
+{
+    std::optional<find> found;
+    int64_t skipped = 1;
+    if (may_be_signal(input)) {
+        if (const auto acquired = acquire(input))
+            found = with_start(input, *acquired);
+        else
+            skipped = blocks / 2;
+    }
+    d_next += skipped * block;
+    d_blocks.erase(d_blocks.begin(), d_blocks.begin() + skipped);
+    return found;
+}
+
+burst_search::envelope burst_search::envelope_of(const stream& input, int64_t first) const
+{
+    const int64_t sps = d_demodulator.signal().sps, count = block * sps;
+    const complex* samples = input.at(first * sps);
+    const float mean = energy_of(samples, count) / count, scale = mean > 1e-30f ? 1 / mean : 0;
+    float sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (int64_t n = 0; n < count; ++n) {
+        const float power = scale * power_of(samples[n]);
+        sum += power * power;
+    }
+    return {mean, double(mean) * mean * sum / count};
+}
+
+bool burst_search::may_be_signal(const stream& input)
+{
+    while (d_blocks.size() < 2 * blocks)
+        d_blocks.push_back(
+            envelope_of(input, d_next + (int64_t(d_blocks.size()) - blocks) * block));
+    double before = 0, power = 0, power_squared = 0;
+    for (int64_t k = 0; k < blocks; ++k) {
+        before += d_blocks[k].power / blocks, power += d_blocks[blocks + k].power / blocks;
+        power_squared += d_blocks[blocks + k].power_squared / blocks;
+    }
+    const double first = d_blocks[blocks].power, second = d_blocks[blocks + 1].power;
+    if (!(first > power / 2)) // it starts later, and so should the window
+        return false;
+    // The kurtosis of noise is 2, and that of a constant envelope is 1.
+    const double spread = 1 / std::sqrt(length * d_demodulator.signal().noise_bandwidth);
+    return power_squared < (2 - sigmas * 2 * spread) * power * power ||
+           (first + second) / 2 > (1 + sigmas * 2.5 * spread) * before;
+}
+
+std::optional<demodulated> burst_search::acquire(const stream& input)
+{
+    const link& signal = d_demodulator.signal();
+    const window where = whole_window();
+    std::vector<std::pair<double, tracker>> starts; // with their eyes' closure
+    for (size_t phase = 0; phase < phases; ++phase) {
+        const double time = d_next + double(phase) / phases;
+        d_demodulator.sample(input, where, {time, 0, 0, signal.deviation, 0});
+        const slicer::eye eye = d_demodulator.discriminate(where).find_eye();
+        if (eye.deviation < 0.15 * signal.deviation)
+            continue;
+        starts.emplace_back(eye.closure, start_from(time, eye.centre, signal.deviation));
+        // Noise and shaping bias the slicer's deviation, but four levels need one that is near.
+        if (signal.levels == 4)
+            starts.emplace_back(eye.closure, start_from(time, eye.centre, eye.deviation));
+    }
+    std::stable_sort(starts.begin(), starts.end(),
+                     [](const auto& one, const auto& other) { return one.first < other.first; });
+
+    std::optional<demodulated> best;
+    for (const auto& [closure, prior] : starts) {
+        demodulated found = d_demodulator.run(input, where, prior, prior.mean(), 1);
+        if (found.fit.evidence < signal.choice(length))
+            continue;
+        found = d_demodulator.run(input, where, prior, found.updated.mean(), most_rounds);
+        const symbols& decided = found.decided;
+        const size_t changes =
+            std::inner_product(decided.begin() + 2, decided.end() - 1, decided.begin() + 1, 0,
+                               std::plus<>(), std::not_equal_to<>());
+        const double evidence = found.fit.evidence;
+        if (evidence > (best ? best->fit.evidence : signal.choice(length) + convincing) &&
+            changes >= fewest_changes && is_plausible(signal, found.updated.mean()) &&
+            evidence > d_demodulator.judge_as_carrier(where).evidence + modulated)
+            best = found;
+        if (best && best->fit.signal > clean * best->fit.noise && best->fit.coherence >= 8)
+            break;
+    }
+    return best;
+}
+
+search::find burst_search::with_start(const stream& input, const demodulated& acquired)
+{
+    // A short burst fills only the start of the window.
+    const auto strongest = [&](int64_t k) { return d_blocks[blocks + k].power; };
+    const bool is_long = std::min(strongest(1), strongest(2)) > strongest(0) / 2;
+    const size_t first = is_long ? 3 * block / 2 : block - foothold::length / 2;
+    const auto foothold_in = [&](const demodulated& found) {
+        const int8_t* decided = &found.decided[first + 1];
+        return foothold{
+            {decided, decided + foothold::length}, found.updated.moved(first), found.fit};
+    };
+    const tracker better =
+        with_hindsight(foothold_in(acquired), d_demodulator, input, longest_hindsight)
+            .moved(-double(first));
+    d_demodulator.sample(input, whole_window(), better.mean());
+    const foothold start = foothold_in(d_demodulator.decide(whole_window(), better));
+    const settings at = start.settings.mean();
+
+    const double room = std::min<double>(at[timing] - d_earliest, history - 4 * length);
+    const size_t most = std::max(room / (1 + at[clock]), 0.0);
+    follower back(start.reversed(), -1, d_demodulator.signal().sps);
+    while (!back.has_ended() && back.count() < most)
+        back.step(d_demodulator, input, most - back.count());
+
+    find found{start, {}, 0, 0};
+    for (size_t k = 0; k < back.worth_keeping(); ++k)
+        found.leading.push_front({back.found[k].value, -back.found[k].time});
+    for (size_t k = 0; k < foothold::length; ++k)
+        found.leading.push_back({start.decided[k], at[timing] + k * (1 + at[clock])});
+    found.first_time = found.leading.front().time;
+    return found;
+}
+
+} // namespace gr::differentiator::kernel::fsk

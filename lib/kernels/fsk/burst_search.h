@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "kernels/fsk/search.h"
+
+namespace gr::differentiator::kernel::fsk {
+
+// Finds signals with no word to go by. Where the power rises, or the envelope is steady, the slicer
+// gives the first decisions. Once they fit, the signal is followed back to its start.
+class burst_search final : public search
+{
+public:
+    explicit burst_search(demodulator& demodulator) : d_demodulator(demodulator) {}
+
+    double position() const override { return d_next; }
+    double reach() const override;
+    std::optional<find> step(const stream& input) override;
+    void resume_at(double time) override;
+
+private:
+    struct envelope {
+        double power = 0, power_squared = 0;
+    };
+    envelope envelope_of(const stream& input, int64_t first) const;
+    bool may_be_signal(const stream& input);
+    std::optional<demodulated> acquire(const stream& input);
+    find with_start(const stream& input, const demodulated& acquired);
+
+    demodulator& d_demodulator;
+    int64_t d_next = 0;
+    double d_earliest = -1;
+    std::deque<envelope> d_blocks; // on both sides of `d_next`
+};
+
+} // namespace gr::differentiator::kernel::fsk

@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "kernels/fsk/search.h"
+
+#include <memory>
+
+namespace gr::differentiator::kernel::fsk {
+
+// Where a packet starts and ends. Lengths are in bytes.
+struct framing {
+    symbols word; // if it is empty, a packet is a whole burst
+    int most_errors;
+    // The payload has so many bytes, and as many more as the byte at `length_at` says. With
+    // neither, it lasts as long as the signal, in pieces.
+    std::optional<size_t> length, length_at;
+    size_t piece_length;
+};
+
+struct packet {
+    std::vector<uint8_t> payload;
+    size_t bits;
+    double start, end; // in samples
+    follower::summary measured;
+    int word_errors;
+    bool is_cut_off, goes_on;
+};
+
+// Searches, follows the signal to the end of the packet, and searches again.
+class receiver
+{
+public:
+    receiver(link link, interpolator between_samples, framing framing);
+
+    void run(const complex* samples, size_t count, std::vector<packet>& out);
+    // Takes the input to be silent from here on.
+    void finish(std::vector<packet>& out);
+
+private:
+    bool step(std::vector<packet>& out);
+    void start(search::find found);
+    bool follow(std::vector<packet>& out);
+    std::optional<size_t> symbols_wanted() const;
+    std::vector<uint8_t> bytes(size_t symbols) const;
+    packet take(size_t symbols);
+
+    demodulator d_demodulator;
+    const framing d_framing;
+    const size_t d_sps, d_symbols_in_byte;
+    stream d_input;
+    std::unique_ptr<search> d_search;
+    std::optional<follower> d_follower;
+    size_t d_leading = 0, d_taken = 0; // symbols before the follower's first, and already given
+    double d_first_time = 0;
+    int d_word_errors = 0;
+};
+
+} // namespace gr::differentiator::kernel::fsk

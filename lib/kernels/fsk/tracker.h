@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <array>
+#include <cstddef>
+
+namespace gr::differentiator::kernel::fsk {
+
+// `timing` is the middle of a window's first symbol. `clock` is by how much a symbol is too long.
+// `shape` is how much of the link's `smoothing` the pulse has.
+enum setting { timing, clock, carrier, deviation, shape, setting_count };
+using settings = std::array<double, setting_count>;
+using matrix = std::array<settings, setting_count>;
+
+// The normal equations for the error in the settings `at`.
+struct measurement {
+    settings at;
+    matrix information{};
+    settings score{};
+};
+
+// A Kalman filter for a transmitter's settings.
+class tracker
+{
+public:
+    // The timing is known to about a tenth of a symbol, and the carrier roughly.
+    tracker(double timing, double carrier, double deviation);
+
+    // For a first symbol that is so much later, or earlier.
+    tracker moved(double symbols) const;
+    // For the same signal played backwards, whose times are the negatives of these.
+    void reverse();
+    // Admits a jump in timing or carrier that is far beyond what was expected. Says if it did.
+    bool allow_jump(const measurement& measured);
+    tracker after(const measurement& measured) const;
+
+    // Most clocks are crystals. To take one that seems right as right keeps the count of a long run
+    // of equal symbols.
+    void favour_exact_clock();
+
+    const settings& mean() const { return d_mean; }
+    double timing_variance(double symbols_later) const;
+
+private:
+    void advance(double symbols);
+
+    settings d_mean;
+    matrix d_covariance{};
+};
+
+} // namespace gr::differentiator::kernel::fsk

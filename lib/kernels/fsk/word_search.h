@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "kernels/fsk/search.h"
+#include "kernels/fsk/word_correlator.h"
+
+namespace gr::differentiator::kernel::fsk {
+
+// Finds sync words. The settings are measured on each candidate as if it were the word. It must
+// then fit far better than noise could, and give the word when it is demodulated freely.
+class word_search final : public search
+{
+public:
+    // The correlator takes no more than this of a word's end, since the clock may be off.
+    static constexpr size_t longest_match = 48;
+
+    // `payload` is the most symbols that can follow the word.
+    word_search(demodulator& demodulator, symbols word, int most_errors, size_t payload);
+
+    double position() const override;
+    double reach() const override;
+    std::optional<find> step(const stream& input) override;
+    void resume_at(double time) override;
+
+private:
+    struct hearing {
+        foothold end;
+        int errors;
+        bool is_early = false; // a preamble can look much like the word
+    };
+    bool can_check() const;
+    hearing hear(const stream& input, const tracker& at_word);
+    std::optional<find> check(const stream& input, const word_correlator::candidate& found);
+    std::optional<demodulated> measure(const stream& input,
+                                       const word_correlator::candidate& found);
+    int errors_at(const int8_t* decided) const;
+
+    demodulator& d_demodulator;
+    const symbols d_word, d_matched;
+    const int d_most_errors;
+    const size_t d_hindsight;
+    word_correlator d_correlator;
+    int64_t d_next = -4; // a word may start on the first sample
+    double d_earliest = -4;
+    std::deque<word_correlator::candidate> d_candidates;
+};
+
+} // namespace gr::differentiator::kernel::fsk

@@ -1,0 +1,45 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The FSK receiver's channel filter."""
+
+import math
+
+import numpy as np
+
+from ..chain.block import Output
+from ..chain.timing import NOTHING, Frames
+from ..chain.tuner import Tuner
+from ..common.arrays import Samples
+from .link import Link
+
+_LARGEST_DEVIATION = 1.2  # against the one that is given
+_SIDEBAND = 0.45  # beyond a tone, in symbol rates
+_TRANSITION = 0.4  # of the passband
+_HIGHEST_PASSBAND = 0.35  # of the output's rate, for the interpolator after it
+_ATTENUATION_DB = 60
+_SECONDS_AT_ONCE, _FEWEST_AT_ONCE, _MOST_AT_ONCE = 0.02, 1 << 9, 1 << 16
+
+
+class Channel:
+    """Keeps the band that a burst may be in, at a power of two samples a symbol.
+
+    It filters in pieces of one size, so not even its rounding depends on how the input came.
+    """
+
+    def __init__(self, samp_rate: float, link: Link) -> None:
+        samp_rate, symbol_rate = link.check_samp_rate(samp_rate), link.symbol_rate
+        passband = _LARGEST_DEVIATION * link.deviation + link.max_offset + _SIDEBAND * symbol_rate
+        stopband = (1 + _TRANSITION) * passband
+        self.sps = max(1 << math.ceil(math.log2(passband / symbol_rate / _HIGHEST_PASSBAND)), 4)
+        self.noise_bandwidth = min(0.97 * (passband + stopband), samp_rate)
+        rate = self.sps * symbol_rate
+        self._tuner = Tuner(samp_rate, passband, stopband, rate, attenuation_db=_ATTENUATION_DB)
+        at_once = min(max(round(_SECONDS_AT_ONCE * samp_rate), _FEWEST_AT_ONCE), _MOST_AT_ONCE)
+        self._frames = Frames(at_once)
+        self.outputs = [Output(rate, self._tuner.lookahead + at_once / samp_rate)]
+
+    def tune(self, offset: float) -> None:
+        self._tuner.set_offset(offset)
+
+    def __call__(self, samples: Samples) -> list[Samples]:
+        pieces = list(map(self._tuner, self._frames(samples)))
+        return [np.concatenate(pieces) if pieces else NOTHING]

@@ -1,0 +1,10 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Finds the FSK signals in some samples, and measures their settings.
+
+`regions` finds where there is anything at all, `clock` measures each roughly with a discriminator,
+and the receiver itself confirms that and makes it exact.
+"""
+
+from .signals import Signal, survey
+
+__all__ = ["Signal", "survey"]

@@ -1,0 +1,97 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Receives a stream whose settings are not known."""
+
+from collections import deque
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ...chain.timing import NOTHING
+from ...common.arrays import Samples
+from ..framing import Framing
+from ..packet import Packet
+from ..receiver import Receiver
+from .signals import Signal
+
+_SECONDS_AT_ONCE, _FEWEST_AT_ONCE, _MOST_AT_ONCE = 4, 1 << 17, 1 << 21
+_MOST_SIGNALS = 6  # each takes a receiver
+_REMEMBERED = 256  # packets, which another receiver may give again
+
+
+class AutomaticReceiver:
+    """Surveys each block of the input that gives no packet, and receives each signal found.
+
+    Args:
+        survey: Gives the signals in a block.
+        on_signal: Called with each signal that gets a receiver.
+
+    Attributes:
+        seen: What the latest survey that saw anything gave.
+    """
+
+    def __init__(
+        self,
+        samp_rate: float,
+        framing: Framing,
+        survey: Callable[[Samples], list[Signal]],
+        on_signal: Callable[[Signal], None],
+    ) -> None:
+        self._samp_rate, self._framing = samp_rate, framing
+        self._survey, self._on_signal = survey, on_signal
+        self._size = block_size(samp_rate)
+        self._waiting: list[Samples] = []
+        self._previous, self._position = NOTHING, 0
+        self._receivers: list[tuple[Signal, Receiver, int]] = []  # with where each started
+        self._given: deque[Packet] = deque(maxlen=_REMEMBERED)
+        self.seen: list[Signal] = []
+
+    def push(self, samples: Samples) -> list[Packet]:
+        self._waiting.append(samples)
+        if sum(map(len, self._waiting)) < self._size:
+            return []
+        joined, packets = np.concatenate(self._waiting), []
+        while len(joined) >= self._size:
+            packets += self._receive(joined[: self._size])
+            joined = joined[self._size :]
+        self._waiting = [joined]
+        return packets
+
+    def finish(self) -> list[Packet]:
+        packets = self._receive(np.concatenate([NOTHING, *self._waiting]))
+        return packets + self._from_all(Receiver.finish)
+
+    def _receive(self, block: Samples) -> list[Packet]:
+        packets = self._from_all(lambda receiver: receiver.push(block))
+        packets = packets or self._start_receivers(block)
+        self._previous, self._position = block, self._position + len(block)
+        return packets
+
+    def _start_receivers(self, block: Samples) -> list[Packet]:
+        """A burst may have begun in the block before, so they start there."""
+        overlap = self._previous[-(self._size // 8) :]
+        signals = self._survey(np.concatenate([overlap, block]))
+        self.seen, start, packets = signals or self.seen, self._position - len(self._previous), []
+        for signal in signals:
+            is_new = not any(each.takes(signal) for each, _, _ in self._receivers)
+            if signal.link and is_new and len(self._receivers) < _MOST_SIGNALS:
+                first_sample = signal.first_sample + self._position - len(overlap)
+                self._on_signal(replace(signal, first_sample=first_sample))
+                receiver = Receiver(self._samp_rate, signal.link, self._framing, signal.offset)
+                self._receivers.append((signal, receiver, start))
+                packets += self._new(receiver.push(self._previous) + receiver.push(block), start)
+        return sorted(packets, key=lambda each: each.first_sample)
+
+    def _from_all(self, step: Callable[[Receiver], list[Packet]]) -> list[Packet]:
+        found = (self._new(step(receiver), start) for _, receiver, start in self._receivers)
+        return sorted((each for some in found for each in some), key=lambda each: each.first_sample)
+
+    def _new(self, packets: list[Packet], start: int) -> list[Packet]:
+        moved = (each.moved(start) for each in packets)
+        new = [each for each in moved if not any(map(each.overlaps, self._given))]
+        self._given += new
+        return new
+
+
+def block_size(samp_rate: float) -> int:
+    return min(max(round(_SECONDS_AT_ONCE * samp_rate), _FEWEST_AT_ONCE), _MOST_AT_ONCE)

@@ -1,0 +1,79 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Finds the times and the bands in which there is more than noise."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft, ndimage, signal
+
+from ...common.arrays import Floats, Samples
+
+_SIZE_LIMITS = 32, 512  # of a transform
+_SMOOTHING = 3, 5  # spectra and bins
+_BURST_RATIO = 4.0  # over a bin's usual power, after that smoothing
+_EDGE = 0.05  # of a band's peak
+_LEAST_STEADY_RATIO = 1.0  # of a signal that never stops, over the median bin
+_MOST_BURSTS, _MOST_STEADY = 12, 4
+
+
+class Region(NamedTuple):
+    """Its bands are other guesses at one signal's, each as a lowest and a highest frequency."""
+
+    start: int
+    stop: int
+    bands: list[tuple[float, float]]
+
+
+def find_regions(samples: Samples, samp_rate: float) -> list[Region]:
+    """The strongest bursts, and then the strongest signals that never stop."""
+    size = int(np.clip(1 << round(math.log2(len(samples) + 1) / 2 - 1), *_SIZE_LIMITS))
+    if len(samples) < 4 * size or not np.any(samples):
+        return []
+    rows = samples[: len(samples) // size * size].reshape(-1, size)
+    window = signal.get_window("hann", size).astype(np.float32) / np.abs(samples).max()
+    power = np.abs(fft.fftshift(fft.fft(rows * window), axes=1)) ** 2
+    # A fifth of noise's powers are under 0.223 of their mean.
+    usual = np.quantile(power[:: 1 + len(power) // 512], 0.2, axis=0) / 0.223 + 1e-7 * power.max()
+    is_raised = ndimage.uniform_filter(power / usual, _SMOOTHING).max(axis=1) > _BURST_RATIO
+    labels, _ = ndimage.label(ndimage.maximum_filter1d(is_raised, 3))
+    spans = [each for (each,) in ndimage.find_objects(labels)]
+    spans.sort(key=lambda each: -np.sum(power[each] - usual))
+
+    regions = []
+    for span in spans[:_MOST_BURSTS]:
+        spread = 4 / math.sqrt(span.stop - span.start)
+        excess = power[span].mean(axis=0) - usual
+        is_signal = excess > np.maximum(_EDGE * excess.max(), spread * usual)
+        if is_signal.any():
+            stop = span.stop * size if span.stop < len(rows) else len(samples)
+            regions.append(Region(span.start * size, stop, _bands(excess, is_signal, samp_rate)))
+    return regions + _steady(power.mean(axis=0), len(samples), samp_rate)
+
+
+def _steady(spectrum: Floats, length: int, samp_rate: float) -> list[Region]:
+    floor, regions = np.median(spectrum), []
+    excess = spectrum - floor
+    while excess.max() > _LEAST_STEADY_RATIO * floor and len(regions) < _MOST_STEADY:
+        is_signal = excess > max(_EDGE * excess.max(), _LEAST_STEADY_RATIO * floor / 2)
+        regions.append(Region(0, length, _bands(excess, is_signal, samp_rate)))
+        lobe = _lobe(excess, is_signal)
+        margin = (lobe.stop - lobe.start) // 2 + 2
+        excess[max(lobe.start - margin, 0) : lobe.stop + margin] = 0
+    return regions
+
+
+def _bands(excess: Floats, is_signal: Samples, samp_rate: float) -> list[tuple[float, float]]:
+    """Two peaks may be the tones of one signal, or two signals."""
+    bins, lobe, size = np.flatnonzero(is_signal), _lobe(excess, is_signal), len(excess)
+    spans = dict.fromkeys([(bins[0], bins[-1] + 1), (lobe.start, lobe.stop)])
+    return [
+        (samp_rate * ((low - 0.5) / size - 0.5), samp_rate * ((high - 0.5) / size - 0.5))
+        for low, high in spans
+    ]
+
+
+def _lobe(excess: Floats, is_signal: Samples) -> slice:
+    labels, _ = ndimage.label(is_signal)
+    peak = np.argmax(np.where(is_signal, excess, -np.inf))
+    return ndimage.find_objects(labels)[labels[peak] - 1][0]

@@ -1,0 +1,175 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Confirms each rough measurement with the receiver, and groups the bursts by their settings."""
+
+import re
+import statistics
+from dataclasses import dataclass, field, replace
+
+from ...common.arrays import Samples
+from ..link import Link, nearest_deviation
+from ..packet import Packet
+from ..receiver import Receiver
+from .clock import Rough, measure_roughly
+from .regions import Region, find_regions
+
+_MOST_SYMBOLS = 4000  # of one region: more would not make its settings any surer
+_FEWEST_SYMBOLS = 24
+_FOUR_LEVEL_GAIN_DB = 2.5  # four levels fit any signal at least as well as two
+_MOST_REPEATS, _REPEATED_SHARE = 8, 0.8  # of runs whose length is a multiple of one number
+_SAME_RATE, _SAME_DEVIATION = 0.05, 0.3
+
+
+@dataclass
+class Signal:
+    """The bursts that one setting of the receiver would take, or a signal that is not FSK.
+
+    Attributes:
+        link: As measured, or None if no symbols were found.
+        offset: The middle of its carriers, or of its band, in Hz from the input's centre.
+        width: Of its band, in Hz.
+        first_sample: Where it is first seen.
+    """
+
+    link: Link | None
+    offset: float
+    width: float
+    first_sample: int
+    bursts: list[Packet] = field(default_factory=list)
+
+    def is_near(self, offset: float) -> bool:
+        link = self.link
+        return abs(offset - self.offset) < (
+            link.symbol_rate + 2 * link.deviation if link else self.width
+        )
+
+    def takes(self, other: "Signal") -> bool:
+        mine, theirs, apart = self.link, other.link, abs(self.offset - other.offset)
+        if mine is None or theirs is None:
+            return theirs is None and apart < max(self.width, other.width)
+        return (
+            abs(theirs.symbol_rate / mine.symbol_rate - 1) < _SAME_RATE
+            and abs(theirs.deviation / mine.deviation - 1) < _SAME_DEVIATION
+            and apart < 1.5 * mine.max_offset
+        )
+
+
+def survey(
+    samples: Samples,
+    samp_rate: float,
+    symbol_rate: float | None = None,
+    deviation: float | None = None,
+    levels: int | None = None,
+    bt: float | None = 0.5,
+) -> list[Signal]:
+    """The signals in some complex samples, those with the most energy first.
+
+    What is given is taken to be near the truth, and the rest is measured.
+    """
+    signals: list[Signal] = []
+    regions = find_regions(samples, samp_rate)
+    found = [
+        _examine(samples, samp_rate, each, symbol_rate, deviation, levels, bt) for each in regions
+    ]
+    bursts: list[Packet] = []
+    for each in sorted(found, key=_energy, reverse=True):
+        # Wrong settings fit a part of a strong burst too, and its sidelobes are regions.
+        each.bursts = [new for new in each.bursts if not any(map(new.overlaps, bursts))]
+        if not each.bursts and (each.link or any(old.is_near(each.offset) for old in signals)):
+            continue
+        bursts += each.bursts
+        group = next((signal for signal in signals if signal.takes(each)), None)
+        if group is None:
+            signals.append(each)
+        else:
+            group.bursts += each.bursts
+    return sorted(map(_settled, signals), key=_energy, reverse=True)
+
+
+def _energy(signal: Signal) -> float:
+    """Against the noise's density: how much of the input its symbols explain."""
+    width = signal.link.levels // 2 if signal.link else 1
+    return sum(each.bits / width * 10 ** (each.snr_db / 10) for each in signal.bursts)
+
+
+def _examine(
+    samples: Samples,
+    samp_rate: float,
+    region: Region,
+    symbol_rate: float | None,
+    deviation: float | None,
+    levels: int | None,
+    bt: float | None,
+) -> Signal:
+    samples = samples[region.start : region.stop]
+    guesses = [measure_roughly(samples, samp_rate, *band) for band in region.bands]
+    low, high = region.bands[0]
+    nothing = Signal(None, (low + high) / 2, high - low, region.start)
+
+    def received(rough: Rough) -> Signal:
+        tried = (_received(samples, samp_rate, rough, n, bt, nothing) for n in _levels(levels))
+        return max(tried, key=_merit)
+
+    for rough in sorted(filter(None, guesses), reverse=True):
+        rough = rough._replace(
+            symbol_rate=symbol_rate or rough.symbol_rate, deviation=deviation or rough.deviation
+        )
+        best = received(rough)
+        if symbol_rate is None and (repeats := _repeats(best)) > 1:
+            slower = received(rough._replace(symbol_rate=rough.symbol_rate / repeats))
+            best = slower if slower.link else best
+        if best.link:
+            return best
+    return nothing
+
+
+def _repeats(signal: Signal) -> int:
+    """How many times each symbol is read, where a harmonic was taken for the symbol rate."""
+    if signal.link is None or signal.link.levels == 4:
+        return 1
+    inner = (re.findall("0+|1+", each.as_bits())[1:-1] for each in signal.bursts)
+    runs = [len(run) for some in inner for run in some]
+    counts = range(_MOST_REPEATS, 0, -1)
+    return next(n for n in counts if sum(k % n == 0 for k in runs) >= _REPEATED_SHARE * len(runs))
+
+
+def _levels(given: int | None) -> tuple[int, ...]:
+    return (2, 4) if given is None else (given,)
+
+
+def _merit(signal: Signal) -> float:
+    if signal.link is None:
+        return -1e9
+    longest = max(signal.bursts, key=lambda each: each.bits)
+    return longest.snr_db - (_FOUR_LEVEL_GAIN_DB if signal.link.levels == 4 else 0)
+
+
+def _received(
+    samples: Samples, samp_rate: float, rough: Rough, levels: int, bt: float | None, seen: Signal
+) -> Signal:
+    try:
+        link = Link(rough.symbol_rate, rough.deviation, levels, bt)
+        receiver = Receiver(samp_rate, link, offset=rough.centre)
+    except ValueError:  # no FSK signal has such settings
+        return seen
+    samples = samples[: round(_MOST_SYMBOLS * samp_rate / link.symbol_rate)]
+    bursts = [
+        each.moved(seen.first_sample)
+        for each in receiver.push(samples) + receiver.finish()
+        if each.bits >= _FEWEST_SYMBOLS * levels // 2
+    ]
+    return _settled(replace(seen, link=link, bursts=bursts)) if bursts else seen
+
+
+def _settled(signal: Signal) -> Signal:
+    """With the settings that its bursts measured."""
+    if signal.link is None:
+        return signal
+    carriers = [each.offset + each.carrier_offset for each in signal.bursts]
+    rate = statistics.median(each.symbol_rate for each in signal.bursts)
+    deviation = statistics.median(each.deviation for each in signal.bursts)
+    return replace(
+        signal,
+        link=replace(signal.link, symbol_rate=rate, deviation=nearest_deviation(deviation, rate)),
+        offset=(min(carriers) + max(carriers)) / 2,
+        first_sample=round(min(each.first_sample for each in signal.bursts)),
+    )

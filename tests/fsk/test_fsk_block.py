@@ -59,7 +59,8 @@ def test_a_click_tunes_it():
     top.msg_connect(clicks, "strobe", receiver, "command")
     top.start()
     wait_until(lambda: receiver._channel.offset == -12e3)
-    feed.push(moved.astype(np.complex64))
+    for piece in np.array_split(moved.astype(np.complex64), 30):
+        feed.push(piece)
     wait_until(lambda: len(found) == 2)
     top.stop()
     top.wait()

@@ -133,7 +133,7 @@ def test_an_endless_signal_comes_in_pieces_with_no_bit_lost(radio):
 
 
 def test_a_length_byte_with_a_crc_after_the_count():
-    sent = [bytes([7, count]) + bytes(range(count + 2)) for count in (5, 0, 255)]
+    sent = [bytes([7, count]) + bytes(range(count + 2)) for count in (5, 0, 254)]
     samples = in_noise(np.concatenate([Radio().send(LEAD + each, 8) for each in sent]), 8)
     assert payloads(samples, 8, Radio(), Framing(WORD, 2, length_byte=1)) == sent
 

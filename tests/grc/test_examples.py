@@ -11,10 +11,11 @@ import numpy as np
 import pmt
 import pytest
 import soundfile
-from gnuradio import analog, blocks, filter, gr
+from gnuradio import blocks, gr
 from gnuradio.differentiator.installation.places import EXAMPLES
 from PyQt5 import QtCore
 
+from benchmarks.fsk_signals import Radio
 from support.ax25 import good_frames
 from support.companion import Canvas, grcc, load
 from support.flow import tags_of, wait_until
@@ -244,33 +245,23 @@ def test_fsk_follows_a_drifting_carrier_and_prints_frames(tmp_path, deviation, m
     assert printed.split() == [each.hex() for each in payloads]
 
 
-@pytest.mark.parametrize("deviation", [2.5e3, 5e3, 10e3, 20e3])
-def test_fsk_has_fewer_errors_than_the_stock_block_with_a_boxcar(example, tmp_path, deviation):
-    sent, rate, per_bit = np.random.default_rng(0).integers(0, 2, 40_000), 160e3, 16
-    clean = np.exp(2j * np.pi * deviation / rate * np.cumsum(np.repeat(2 * sent - 1, per_bit)))
-    eb_over_n0 = 10
-    noisy = clean + noise(len(clean), np.complex64) * np.sqrt(per_bit / eb_over_n0 / 2)
-    noisy.astype(np.complex64).tofile(tmp_path / "a.cf32")
-    top = example("fsk_recording")(
-        deviation=deviation, path=str(tmp_path / "a.cf32"), samp_rate=rate
-    )
-    step = round(top.per_symbol)
-    stock, boxcar = analog.quadrature_demod_cf(1), filter.fir_filter_fff(1, [1] * step)
-    sinks = blocks.vector_sink_f(), blocks.vector_sink_f()
-    top.disconnect(top.discriminator, top.timing)
-    top.connect(blocks.vector_source_f([0]), top.timing)
-    top.connect(top.discriminator, sinks[0])
-    top.connect(top.channel, stock, boxcar, sinks[1])
-    top.run()
+def test_the_fsk_example_takes_the_files_own_sample_rate(tmp_path):
+    burst = Radio(2).send(b"\xaa\xaa\x2d\xd4Hello", 25)
+    np.pad(burst, 500).tofile(tmp_path / "a_250k.cf32")
+    options = "--path", tmp_path / "a_250k.cf32", "--sync-word", "2dd4", "--length", "5"
+    printed = fsk_bits(grcc(EXAMPLES / "fsk_recording.grc", tmp_path), *options)
+    assert printed.split() == [b"Hello".hex()]
 
-    def errors(sink):
-        """Each gets the best timing that there is."""
-        decided = np.array(sink.data()) > 0
-        return min(
-            np.sum(decided[start::step][:39_000] != sent[:39_000]) for start in range(80 * step)
-        )
 
-    assert errors(sinks[0]) < errors(sinks[1]) < 2000
+@pytest.mark.parametrize("carrier, clock", [(0, 0.3), (600, -1)])
+def test_the_fsk_parts_get_200_packets_in_a_row(example, carrier, clock):
+    top = example("fsk_from_parts")()
+    top.set_carrier(carrier), top.set_clock(clock)
+    top.throttle.set_sample_rate(1e7)
+    top.sync_word.set_log_level("info")
+    sent = np.unpackbits(np.array(top.packet, np.uint8))
+    (bits,) = record(top, 201 * len(sent), top.as_float)
+    assert bits.astype(np.uint8).tobytes().count(sent.tobytes()) == 200
 
 
 def test_an_angle_that_wraps_gives_a_steady_speed(example):

@@ -47,6 +47,9 @@ public:
     quality judge_as_carrier(const window& where);
 
 private:
+    double noise_by_envelope(const window& where) const;
+    bool leaves_more_than_noise(const window& where, const quality& fit) const;
+    symbols sure_symbols(const window& where) const;
     const link d_link;
     const interpolator d_interpolator;
     waveforms d_waveforms;

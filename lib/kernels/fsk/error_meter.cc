@@ -8,7 +8,6 @@ constexpr size_t longest_lag = 4; // symbols
 // A timing error makes the phase step at each change of tone. Past this, in radians rms, the step
 // may have wrapped, and the timing has to come from where the frequency changes.
 constexpr double largest_step = 0.4;
-constexpr double widest_for_steps = 0.6; // up to this deviation, it takes half a symbol
 // Over this many cycles in one sum, the residual has to be made again with better settings.
 constexpr double most_cycles_in_sum = 0.2;
 constexpr double least_significance = 5; // of the products' sum, in power against chance
@@ -30,7 +29,8 @@ error_meter::error_meter(const link& link) : d_link(link)
 }
 
 auto error_meter::measure(const residual& left, const int8_t* previous, size_t first,
-                          const settings& at, tracker prior) -> result
+                          const settings& at, tracker prior,
+                          const std::optional<measurement>& slicers_timing) -> result
 {
     const size_t sps = d_link.sps, count = left.sums(sps).size();
     find_slopes(previous, count, first, at);
@@ -47,7 +47,12 @@ auto error_meter::measure(const residual& left, const int8_t* previous, size_t f
         return 4 * M_PI * at[deviation] * std::sqrt(variance / 2) < largest_step;
     };
 
-    if (is_wide || !has_small_steps()) {
+    if (slicers_timing) {
+        for (slopes& each : d_slopes)
+            each[timing] = each[clock] = 0;
+        sum = *slicers_timing;
+        update(true);
+    } else if (is_wide || !has_small_steps()) {
         const size_t lag = std::min(d_link.lag_for(1.0 / 8), sps / 2);
         find_products(left, lag, pairs::across_a_change);
         const float angle = std::min(4 * M_PI * at[deviation] * lag / sps, 2.0);
@@ -65,7 +70,8 @@ auto error_meter::measure(const residual& left, const int8_t* previous, size_t f
             std::abs(so_far[carrier] - at[carrier]) + std::abs(so_far[deviation] - at[deviation]);
         if (moved * std::min(lag, sps) / sps > most_cycles_in_sum)
             break;
-        find_products(left, lag, !is_wide || has_small_steps() ? pairs::all : pairs::on_one_tone);
+        const bool uses_steps = !is_wide || (!slicers_timing && has_small_steps());
+        find_products(left, lag, uses_steps ? pairs::all : pairs::on_one_tone);
         if (!add_products(so_far, true, sum))
             break;
         update(lag == first_lag);

@@ -3,7 +3,12 @@
 
 #include "kernels/fsk/residual.h"
 
+#include <optional>
+
 namespace gr::differentiator::kernel::fsk {
+
+// Up to this deviation, a timing error has to be half a symbol for the phase to wrap.
+constexpr double widest_for_steps = 0.6;
 
 // Measures what is wrong with the settings, from the frequency that is left in the residual.
 //
@@ -19,9 +24,10 @@ public:
         tracker updated;
         bool has_jumped;
     };
-    // The residual was made with `at`, and starts `first` symbols into the window.
+    // The residual was made with `at`, and starts `first` symbols into the window. The slicer's
+    // timing, if it is given, takes the place of that from the phase.
     result measure(const residual& left, const int8_t* previous, size_t first, const settings& at,
-                   tracker prior);
+                   tracker prior, const std::optional<measurement>& slicers_timing);
 
 private:
     using slopes = std::array<float, setting_count>;

@@ -53,7 +53,9 @@ size_t follower::next_count(size_t most) const
     while (count > shortest_step &&
            d_tracker.timing_variance(context + count) > std::pow(largest_timing_error, 2))
         count /= 2;
-    return std::min({count, most, d_is_coherent ? longest_step : 2 * shortest_step});
+    // A clock that seems exact may still be wrong, so no step goes beyond what has been seen so
+    // far.
+    return std::min({count, most, std::max(d_is_coherent ? d_count : 0, 2 * shortest_step)});
 }
 
 size_t follower::worth_keeping() const

@@ -4,28 +4,77 @@
 #include "kernels/line_fit.h"
 
 #include <limits>
+#include <numeric>
 
 namespace gr::differentiator::kernel::fsk {
 namespace {
 
 // With the carrier a deviation off, and that deviation too large, the phase still does not wrap.
 constexpr double cycles_in_lag = 0.2;
+constexpr double least_variance = 1e-4; // of the time of a change
+constexpr double steepest = 1.2; // a real change of tone, which overshoots, against an ideal one
 constexpr int rounds = 3;
 
 } // namespace
 
 slicer::slicer(const link& link, const complex* samples, size_t count)
-    : d_link(link), d_frequencies(count), d_weights(count)
+    : d_link(link),
+      d_samples(samples),
+      d_lag(std::min(link.lag_for(cycles_in_lag), link.sps / 2)),
+      d_frequencies(count),
+      d_weights(count)
 {
-    const size_t sps = link.sps, lag = std::min(link.lag_for(cycles_in_lag), sps / 2);
+    const size_t sps = link.sps;
     d_gain = (link.pulse[2 * sps - 1] - link.pulse[sps]) * sps / (sps - 1);
-    for (size_t k = 0; k < count; ++k, samples += sps) {
-        complex sum;
-        for (size_t n = lag; n < sps; ++n)
-            sum += times(samples[n], std::conj(samples[n - lag]));
-        d_frequencies[k] = std::arg(sum) * sps / (2 * M_PI * lag);
-        d_weights[k] = std::sqrt(power_of(sum));
+    for (size_t k = 0; k < count; ++k) {
+        const complex turn = turn_from(k * sps);
+        d_frequencies[k] = frequency_of(turn), d_weights[k] = std::sqrt(power_of(turn));
     }
+}
+
+// Over one symbol's time.
+complex slicer::turn_from(size_t first) const
+{
+    complex sum;
+    for (size_t n = first + d_lag; n < first + d_link.sps; ++n)
+        sum += times(d_samples[n], std::conj(d_samples[n - d_lag]));
+    return sum;
+}
+
+float slicer::frequency_of(complex turn) const
+{
+    return std::arg(turn) * d_link.sps / (2 * M_PI * d_lag);
+}
+
+measurement slicer::measure_timing(const symbols& decided, size_t first, size_t last,
+                                   const settings& at) const
+{
+    const size_t sps = d_link.sps;
+    const double slope = steepest * 2 * at[deviation] * sps / (sps - d_lag);
+    measurement sum{at};
+    line_fit errors;
+    size_t changes = 0;
+    for (size_t k = first + 1; k < last; ++k) {
+        const int step = decided[k + 1] - decided[k];
+        if (step == 0)
+            continue;
+        const double time = k - 0.5,
+                     error = -step * frequency_of(turn_from(k * sps - sps / 2)) / slope;
+        errors.add(time, error, 1), ++changes;
+        sum.score[timing] += error, sum.score[clock] += error * time;
+        sum.information[timing][timing] += 1, sum.information[clock][clock] += time * time;
+        sum.information[clock][timing] = sum.information[timing][clock] += time;
+    }
+    // A few changes may agree by chance.
+    const double variance =
+        changes < 4 ? 0.05
+                    : std::pow(errors.scatter(), 2) + 0.05 / changes / changes + least_variance;
+    for (const setting row : {timing, clock}) {
+        sum.score[row] /= variance;
+        for (double& each : sum.information[row])
+            each /= variance;
+    }
+    return sum;
 }
 
 int slicer::nearest(double frequency, double deviation) const
@@ -43,6 +92,16 @@ symbols slicer::slice(const symbols& known, double deviation) const
             sliced[k] = nearest(d_frequencies[own], d_gain * std::max(deviation, 1e-3));
     }
     return sliced;
+}
+
+symbols slicer::slice_beyond(double margin, symbols known) const
+{
+    const float mean = std::reduce(d_weights.begin(), d_weights.end()) / d_weights.size();
+    for (size_t k = 0; k < d_weights.size(); ++k)
+        if (known[k + 1] == unknown && 2 * d_weights[k] > mean &&
+            std::abs(d_frequencies[k]) > margin)
+            known[k + 1] = d_frequencies[k] > 0;
+    return known;
 }
 
 // The mean is the better start in noise, and the middle of the range if one tone is the commoner.

@@ -15,6 +15,7 @@ constexpr settings wander = {3e-4, 3e-6, 6e-4, 1e-4, 1e-3};
 constexpr double most_clock = 0.04, most_shape = 1.2;
 constexpr double crystal_odds = 3;
 constexpr double jump_sigmas = 5;
+constexpr double jump_symbols = 64; // over which a wrong clock may have built up a jump
 
 double squared(double value) { return value * value; }
 
@@ -90,6 +91,8 @@ bool tracker::allow_jump(const measurement& measured)
         }
         if (squared(surprise) > squared(jump_sigmas) * variance) {
             d_covariance[each][each] += squared(surprise / row[each]);
+            if (each == timing) // the likeliest cause
+                d_covariance[clock][clock] += squared(surprise / row[each] / jump_symbols);
             has_jumped = true;
         }
     }

@@ -38,6 +38,9 @@ public:
     // of equal symbols.
     void favour_exact_clock();
 
+    // Set once the phase has given a timing that the slicer contradicts.
+    bool has_phase_jumps = false;
+
     const settings& mean() const { return d_mean; }
     double timing_variance(double symbols_later) const;
 

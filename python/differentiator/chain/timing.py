@@ -48,7 +48,7 @@ class Frames:
     def __call__(self, samples: Samples) -> Samples:
         whole = joined(self._waiting, samples)
         count = len(whole) - len(whole) % self._length
-        self._waiting = whole[count:]
+        self._waiting = whole[count:].copy()  # they may lie in the scheduler's buffer
         return whole[:count].reshape(-1, self._length)
 
 

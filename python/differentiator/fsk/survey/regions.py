@@ -52,7 +52,8 @@ def find_regions(samples: Samples, samp_rate: float) -> list[Region]:
 
 
 def _steady(spectrum: Floats, length: int, samp_rate: float) -> list[Region]:
-    floor, regions = np.median(spectrum), []
+    floor = np.median(spectrum)
+    regions: list[Region] = []
     excess = spectrum - floor
     while excess.max() > _LEAST_STEADY_RATIO * floor and len(regions) < _MOST_STEADY:
         is_signal = excess > max(_EDGE * excess.max(), _LEAST_STEADY_RATIO * floor / 2)

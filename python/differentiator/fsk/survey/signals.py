@@ -5,6 +5,8 @@ import re
 import statistics
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from ...common.arrays import Samples
 from ..link import Link, nearest_deviation
 from ..packet import Packet
@@ -140,7 +142,17 @@ def _merit(signal: Signal) -> float:
     if signal.link is None:
         return -1e9
     longest = max(signal.bursts, key=lambda each: each.bits)
-    return longest.snr_db - (_FOUR_LEVEL_GAIN_DB if signal.link.levels == 4 else 0)
+    if signal.link.levels == 2:
+        return longest.snr_db
+    return -1e6 if _is_smoothed_binary(longest) else longest.snr_db - _FOUR_LEVEL_GAIN_DB
+
+
+def _is_smoothed_binary(burst: Packet) -> bool:
+    """Heavy shaping gives two levels inner ones too, but only beside a change of tone."""
+    signs, is_outer = np.array(list(map(int, burst.as_bits()))).reshape(-1, 2).T
+    changes = np.convolve(signs[1:] != signs[:-1], [1, 1], "valid")
+    inner = [np.sum(is_outer[1:-1][changes == count] == 0) for count in range(3)]
+    return inner[0] < 0.1 * np.sum(changes == 0) and inner[2] > 0.8 * np.sum(changes == 2)
 
 
 def _received(

@@ -18,7 +18,6 @@ from .measure import against_goal, noise, race, run_promptly, table
 
 SYMBOL_RATE, SPS, PACKETS = 10e3, 16, 200
 RADIO_RATE = 2.4e6
-_WORD_BITS = f"{int(WORD, 16):032b}"
 
 
 def stock_chain(
@@ -72,8 +71,8 @@ def threshold(radio: Radio, count: Callable[..., int], is_rough: bool, lowest: i
 
 def threshold_rows() -> Iterator[list[object]]:
     for name, (radio, goal) in TARGETS.items():
-        figures = (threshold(radio, ours, is_rough, 5) for is_rough in (False, True))
-        yield [name, goal, *figures, threshold(radio, best_stock, False, 9)]
+        figures = (threshold(radio, ours, is_rough, 6) for is_rough in (False, True))
+        yield [name, goal, *figures, threshold(radio, best_stock, False, 11)]
 
 
 def cost_rows() -> Iterator[list[str]]:
@@ -94,8 +93,7 @@ def cost_rows() -> Iterator[list[str]]:
     def stock(radio: Radio) -> list[Any]:
         taps = filter.firdes.low_pass(1, sps, radio.deviation + 0.5, 2)
         tuner = filter.freq_xlating_fir_filter_ccf(sps // SPS, taps, 2e5, RADIO_RATE)
-        finder = digital.correlate_access_code_tag_bb(_WORD_BITS, 2, "word")
-        return [tuner, *stock_chain(radio, SPS, 0.5, 1, 0.1, False), finder, blocks.null_sink(1)]
+        return [tuner, *stock_chain(radio, SPS, 0.5, 1, 0.1, False), blocks.null_sink(1)]
 
     for name, is_busy in product(["GMSK, BT 0.5", "Index 4, no shaping"], [False, True]):
         radio, goal = TARGETS[name][0], 0.5 if is_busy else 1

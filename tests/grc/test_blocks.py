@@ -59,7 +59,10 @@ TYPED = {
     "sf": ["5", "6", "12"],
     "receiver_sf": ["range(7, 13)"],
     "sync_word": ["0x34", "0x2B"],
-    "receiver_sync_word": ["'any'"],
+    "lora_receiver_sync_word": ["'any'"],
+    "fsk_receiver_sync_word": ["'2dd4'"],
+    "levels": ["4"],
+    "bt": ["None"],
     "cr": ["6", "7", "8"],
     "deemphasis": ["50e-6", "0"],
     "nbfm_receiver_deemphasis": ["'land-mobile'"],
@@ -172,7 +175,7 @@ def test_each_family_is_in_step_with_its_function(family):
 @pytest.mark.parametrize("name", HIERARCHIES)
 def test_each_receiver_is_in_step_with_its_class(name):
     made = getattr(differentiator, name, None) or getattr(differentiator, f"{name}_cc")
-    arguments = set(inspect.signature(made).parameters) - {"on_frame"}
+    arguments = set(inspect.signature(made).parameters) - {"on_frame", "on_packet"}
     assert set(parameters_of(f"differentiator_{name}")) - {"type"} == arguments
     make = platform().blocks[f"differentiator_{name}"].templates["make"]
     assert all(f"${{{argument}" in make for argument in arguments)

@@ -55,7 +55,7 @@ SETTINGS = {
     "lora_scanner": {"samp_rate": "samp_rate * knob"},
     "lora_transmitter": {"sf": "6 + knob"},
     "carrier_frequency_cc": {"max_offset": "1e4 * knob"},
-    "fsk_receiver": {"offset": "1e4 * knob - 1e4"},
+    "fsk_receiver": {"offset": "1e4 * knob - 1e4", "deviation": "2400 * knob"},
     "symbol_timing": {"sps": "4 * knob"},
     "recording_source": {"path": RECORDING, "frequency": "868e6 + knob"},
 }

@@ -6,11 +6,15 @@ from pathlib import Path
 
 from gnuradio import differentiator, gr
 
+from .measure import REPORT
+
+RESULTS = Path(__file__).with_name("results")
 NAMES = [
     "kernels",
     "flowgraphs",
     "designs",
     "arrays",
+    "logs",
     "fm",
     "conditions",
     "scenes",
@@ -27,6 +31,7 @@ NAMES = [
 parser = argparse.ArgumentParser(prog="scripts/benchmark")
 parser.add_argument("names", nargs="*", metavar="NAME", help=f"{', '.join(NAMES)}; by default, all")
 parser.add_argument("--target", choices=differentiator.vector_targets(), help="a Highway target")
+parser.add_argument("--save", action="store_true", help="write the manual's pages of results")
 options = parser.parse_args()
 if unknown := set(options.names) - set(NAMES):
     parser.error(f"{', '.join(unknown)} is unknown; use {', '.join(NAMES)}")
@@ -34,9 +39,16 @@ if options.target:
     differentiator.set_vector_target(options.target)
 
 processor = re.search(r"(?im)^model(?: name)?\s*: (\D.*)", Path("/proc/cpuinfo").read_text())
-print(
+machine = (
     f"{processor[1] if processor else 'Unknown processor'}, Highway target "
     f"{differentiator.vector_target()}, GNU Radio {gr.version()}"
 )
+print(machine)
 for name in options.names or NAMES:
-    import_module(f"benchmarks.{name}").main()
+    benchmark = import_module(f"benchmarks.{name}")
+    REPORT.clear()
+    benchmark.main()
+    if options.save:
+        method = f"`scripts/benchmark --save {name}` wrote this page, on {machine}."
+        page = [f"# {name}\n", f"{benchmark.__doc__}".strip() + "\n", method, *REPORT, ""]
+        (RESULTS / f"{name}.md").write_text("\n".join(page))

@@ -14,7 +14,7 @@ from gnuradio.differentiator import fsk, fsk_receiver
 from gnuradio.differentiator.common.arrays import Samples
 
 from .fsk_signals import TARGETS, WORD, Radio, packets, random_scene
-from .measure import against_goal, noise, race, run_promptly, table
+from .measure import against_goal, noise, race, report, run_promptly, table
 
 SYMBOL_RATE, SPS, PACKETS = 10e3, 16, 200
 RADIO_RATE = 2.4e6
@@ -131,4 +131,4 @@ def main() -> None:
     table("Eb/N0 (dB) for 90% of 24-byte packets", heads, threshold_rows())
     heads = ["Channel", "Ours (ns)", "Stock (ns)", "Ratio", "Goal"]
     table("Processor time for a sample at 2.4 MS/s, with the file source", heads, cost_rows())
-    print(f"\nThe survey measured {measured_rightly(300)} of 300 random scenes rightly.")
+    report(f"\nThe survey measured {measured_rightly(300)} of 300 random scenes rightly.")

@@ -13,6 +13,7 @@ from gnuradio.differentiator.common.arrays import Samples
 from matplotlib.figure import Figure
 
 OUTPUT = Path("build/benchmarks")
+REPORT: list[str] = []  # what the present benchmark has said, in Markdown
 
 # Does its work once, and returns how many samples, or other units, that was.
 Work = Callable[[], float]
@@ -48,10 +49,15 @@ def against_goal(ratio: float, goal: float | None) -> list[str]:
     return [f"{ratio:.1f}x", verdict]
 
 
+def report(text: str) -> None:
+    REPORT.append(text)
+    print(text, flush=True)
+
+
 def table(title: str, heads: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    print(f"\n## {title}\n\n| {' | '.join(heads)} |\n|{'---|' * len(heads)}")
+    report(f"\n## {title}\n\n| {' | '.join(heads)} |\n|{'---|' * len(heads)}")
     for row in rows:
-        print(f"| {' | '.join(map(str, row))} |", flush=True)
+        report(f"| {' | '.join(map(str, row))} |")
 
 
 def new_plot(columns: int) -> tuple[Figure, Any]:

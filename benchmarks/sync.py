@@ -15,7 +15,7 @@ from gnuradio.differentiator import carrier_frequency_cc, symbol_timing_cc
 from gnuradio.differentiator.common.arrays import Floats, Samples
 
 from . import psk
-from .measure import against_goal, race, run_promptly, table
+from .measure import against_goal, race, report, run_promptly, table
 
 SPS = 4
 QPSK = psk.CONSTELLATIONS["QPSK"]
@@ -151,7 +151,7 @@ def main() -> None:
     rng = np.random.default_rng(0)
     heads = ["QPSK", "Ours", "Symbol Sync", "symsync"]
     table("Timing: MER below Es/N0 (dB)", heads, timing_rows(rng))
-    print(f"\nThe worst loss in 200 random scenes: {worst_random_loss(rng, 200):.2f} dB")
+    report(f"\nThe worst loss in 200 random scenes: {worst_random_loss(rng, 200):.2f} dB")
     heads = ["Es/N0", "Ours at 1,000", "After 6,000", "FLL at 1,000", "After 6,000"]
     table(
         "Carrier: rms error in symbol rates, by symbols since the start", heads, carrier_rows(rng)

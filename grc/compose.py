@@ -83,6 +83,12 @@ class Family:
             value = argument % (prefix + each["id"])
             if each["dtype"] == "enum" and "$" in argument:  # Mako gives the bare word
                 value = f"'{value}'"
+            if each["id"] == "period" and not prefix:  # the block's own, for its input
+                kind, wraps = (
+                    f"'{argument % k}'" if "$" in argument else argument % k
+                    for k in ("type", "wraps")
+                )
+                value = f"{package}.period_of({kind}, {wraps}, {value})"
             if each["id"] in BANDS:
                 value = f"{package}.in_hertz({value}, {samp_rate}, '{each['id']}')"
             arguments.append(value)
@@ -144,7 +150,7 @@ def family_block(family: Family, folder: str = "/Families") -> Any:
         label=f"{family.label} Differentiator" if folder else family.label,
         folder=folder,
         documentation=family.documentation,
-        family_parameters=family.own_parameters(),
+        family_parameters=[each for each in family.own_parameters() if each["id"] != "period"],
         port_parameters=ports,
         port_help=port_help(ports),
         uses_samp_rate=str(family.uses_samp_rate),

@@ -81,3 +81,20 @@ def test_set_taps_keeps_the_feedback_unless_given(language):
 def test_bad_feedback_says_why(language, feedback, reason):
     with pytest.raises(ValueError, match=reason):
         language.iir_ff([1, -1], feedback)
+
+
+@pytest.mark.parametrize("call_size", [1, 7, 10_000])
+@pytest.mark.parametrize("kind, dtype", [("iir_ff", np.float32), ("iir_cc", np.complex64)])
+@pytest.mark.parametrize("sections", [3, 4, 0])
+def test_it_starts_afresh_after_a_bad_sample(language, sections, kind, dtype, call_size):
+    """With no sections, it is a filter that passes DC."""
+    chosen = design.recursive(sections) if sections else design.Design([1, 1], [1, -0.5])
+    samples = (100 + np.sin(np.arange(900) / 50)).astype(dtype)
+    samples[[255, 256, 500, 502]] = np.nan, np.inf, np.nan, np.nan
+    actual = run(getattr(language, kind)(chosen), samples, call_size=call_size)
+    assert np.array_equal(np.isfinite(actual), np.isfinite(samples))
+    for stretch in slice(257, 500), slice(501, 502), slice(503, None):
+        first, slopes = samples[stretch.start], samples[stretch] - samples[stretch.start]
+        at_rest = first * chosen.taps.sum() / chosen.feedback_taps.sum()
+        expected = at_rest + signal.lfilter(chosen.taps, chosen.feedback_taps, slopes)
+        np.testing.assert_allclose(actual[stretch], expected, rtol=1e-5, atol=1e-5)

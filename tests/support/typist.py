@@ -28,6 +28,7 @@ TEXTS = {
     "beta": "6.5",
     "blank_impulses": "False",
     "bt": "None",
+    "column": "angle",
     "command": "True",
     "continuous": "True",
     "cr": "3 + 4",

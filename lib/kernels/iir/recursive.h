@@ -13,7 +13,8 @@ namespace gr::differentiator::kernel {
 // Q, or the even and the odd samples of a float signal. The latter become independent once both
 // sides of B(z) / A(z) are multiplied by A(-z), since A(z) A(-z) has only even powers.
 //
-// A NaN or an infinity shows in the outputs whose window holds it, but never enters the feedback.
+// A NaN or an infinity gives one NaN. The filter then starts again, as if its input had always been
+// the next good sample.
 template <class T>
 class recursive
 {
@@ -39,8 +40,15 @@ private:
     // The end of the last chunk, and then this one.
     using stage = std::array<double, past + chunk * channels>;
 
+    bool run_finite(const T* window, T* out, size_t count, float gain);
+    T run_one(const T* window, float gain);
+    void settle_on(T value);
+
     std::vector<double> d_taps, d_splitter, d_feedback;
     std::vector<double> d_input;
+    std::vector<T> d_window;
+    double d_feedback_sum;
+    bool d_is_interrupted = false;
     alignas(64) stage d_sums{}, d_outputs{};
 };
 

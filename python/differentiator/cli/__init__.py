@@ -12,7 +12,7 @@ from typing import Any, NoReturn
 from .._native import version
 from ..common.text import one_line
 from ..installation import doctor, grc_links
-from .commands import compare, design, fm, fsk, info, lora
+from .commands import apply, compare, design, fm, fsk, info, lora
 from .interrupts import INTERRUPTED, as_exceptions
 from .messages import say
 
@@ -31,7 +31,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=version)
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
-    for command in design, compare, info, fm, fsk, lora, doctor, grc_links:
+    for command in design, compare, apply, info, fm, fsk, lora, doctor, grc_links:
         command.add_parser(commands)
     options = parser.parse_args(_join_negatives(sys.argv[1:] if arguments is None else arguments))
 

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..common.arrays import Samples
 from ..common.checks import positive
+from ..common.messages import refusal
 from .taps.ends import CurveFit, FirRows, RecursiveRows
 from .taps.filtering import ArrayFilter
 
@@ -32,6 +33,12 @@ def numbers(x: ArrayLike) -> Samples:
     return values
 
 
+def checked_period(period: float | None, values: Samples) -> float | None:
+    if period is not None and values.dtype.kind == "c":
+        raise refusal("{period} is {!r}, but complex numbers do not wrap; give their angle", period)
+    return None if period is None else positive("period", period)
+
+
 def per_second(samp_rate: float, derivative: int) -> float:
     if not isinstance(samp_rate, (int, float)) and np.ndim(samp_rate) > 0:
         raise ValueError(
@@ -45,9 +52,7 @@ def apply(
     rows: FirRows | RecursiveRows, x: Any, gain: float, axis: int = -1, period: float | None = None
 ) -> Samples:
     values, mask, derivative = numbers(x), np.ma.getmask(x), rows.derivative
-    if period is not None and values.dtype.kind == "c":
-        raise ValueError(f"period is {period!r}, but complex numbers do not wrap; give their angle")
-    along = ArrayFilter(rows, gain, period if period is None else positive("period", period))
+    along = ArrayFilter(rows, gain, checked_period(period, values))
     signals = values if axis == -1 else values.swapaxes(axis, -1)
     if (count := signals.shape[-1]) <= derivative:
         raise ValueError(f"x has {count} samples along axis {axis}; give at least {derivative + 1}")

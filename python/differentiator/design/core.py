@@ -221,7 +221,8 @@ class Design:
         """The derivative of an array, per second, with the same shape and no delay.
 
         The ends are exact for a ramp, and for a Savitzky-Golay design they are those of SciPy's
-        "interp" mode. Samples that are masked or not finite are a gap, whose edges are ends too.
+        "interp" mode. Samples that are masked or not finite are a gap, and stay one in the result.
+        A gap that is short for the design's band is bridged, and the edges of any other are ends.
         Two kinds of delay cannot be taken out, and give a `DesignWarning`: part of a sample, and a
         recursive design's.
 

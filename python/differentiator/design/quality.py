@@ -8,6 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..common.arrays import Floats
+from ..common.messages import Message
 from ..common.units import percent
 from .core import Design
 from .taps.zeros import without_zeros
@@ -31,8 +32,8 @@ def judged(
     """
     if found := faults(chosen) if found is None else found:
         advice = way_out if isinstance(way_out, str) else way_out()
-        text = f"'{chosen.name}' {', and '.join(found)}; {advice}"
-        warnings.warn(text, DesignWarning, stacklevel=3)
+        text = Message("'{}' {}; {}", chosen.name, ", and ".join(found), advice)
+        warnings.warn(DesignWarning(text), stacklevel=3)
     return chosen
 
 

@@ -9,7 +9,7 @@ block, and `changes` to change it.
 from .changes import attempt, cached
 from .checks import check, check_discriminator, check_filter, check_stencil, face, verdict
 from .cpp import cpp_delay, cpp_number, cpp_string, cpp_taps
-from .families import for_floats, from_file
+from .families import for_floats, from_file, period_of
 from .flowgraphs import example, in_hertz, per_second, reported
 from .parameters import variable_value
 from .variable_taps import as_list, delay_of, order_of
@@ -34,6 +34,7 @@ __all__ = [
     "in_hertz",
     "order_of",
     "per_second",
+    "period_of",
     "reported",
     "variable_value",
     "verdict",

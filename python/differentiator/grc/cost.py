@@ -15,6 +15,7 @@ from ..design.solvers.noise import noise_floor
 from ..design.solvers.specification import Specification
 from ..recordings.containers import HEAD_BYTES
 from ..recordings.containers.unpacking import is_compressed
+from ..recordings.measurements.text import text_encoding
 from .families import with_rounding
 
 # The most taps: centred, and with a chosen delay. The other families are quick at any length.
@@ -31,6 +32,7 @@ _LONGEST_FOR_NOISE, _QUICK_NOISE_SHARE = 200, 0.4
 
 # An archive is unpacked to find its table of contents, and silence packs a thousand to one.
 _MOST_COMPRESSED_BYTES = 100_000
+_MOST_TEXT_BYTES = 1_000_000
 
 
 def length_if_slow(family: str, settings: dict[str, Any]) -> int | None:
@@ -72,3 +74,10 @@ def is_quick_to_open(path: Path) -> bool:
         return True
     with path.open("rb") as file:
         return not is_compressed(file.read(HEAD_BYTES))
+
+
+def is_quick_to_read(path: Path) -> bool:
+    """For a measured signal. Binary samples are only mapped, but text is read whole."""
+    with path.open("rb") as file:
+        is_text = text_encoding(file.read(HEAD_BYTES), False) is not None
+    return not is_text or path.stat().st_size <= _MOST_TEXT_BYTES

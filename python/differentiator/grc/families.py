@@ -37,6 +37,27 @@ def with_rounding(snr_db: float | None) -> float:
     return -10 * math.log10(10 ** (-snr_db / 10) + 10 ** (-FLOAT_SNR_DB / 10))
 
 
-def from_file(path: str, sample_type: str, derivative: int) -> Design:
-    """The design for what a File Sink wrote."""
-    return from_data(read_measurement(path, sample_type).samples, derivative)
+def from_file(
+    path: str,
+    sample_type: str,
+    derivative: int,
+    column: str = "",
+    period: float | None = None,
+    stopband: float | None = None,
+    max_delay: float | None = None,
+    samp_rate: float = 1.0,
+) -> Design:
+    """The design for a file of samples like those of the stream, and at the stream's rate."""
+    measured = read_measurement(path, sample_type, column)
+    if stopband is None:  # a flowgraph that needs no rate may have any
+        samp_rate = 1.0
+    elif measured.samp_rate and not math.isclose(measured.samp_rate, samp_rate, rel_tol=0.05):
+        text = f"{path} is at {measured.samp_rate:g} S/s, but is taken to be at {samp_rate:g}"
+        warnings.warn(text, DesignWarning, stacklevel=2)
+    return from_data(measured.samples, derivative, period, stopband, max_delay, samp_rate)
+
+
+def period_of(item_type: str, wraps: str, typed: float) -> float | None:
+    """What a block's Input Wraps and Period say."""
+    periods = {"radians": 2 * math.pi, "degrees": 360.0, "number": typed}
+    return periods.get(wraps) if item_type == "float" else None

@@ -46,6 +46,7 @@ def figures(chosen: Design, samp_rate: float) -> str:
 
     parts = [f"{len(chosen.taps)} taps, delay {'' if chosen.is_fir else 'about '}{chosen.delay:g}"]
     if chosen.noise_rms is not None:
+        parts[0] += f" ({chosen.delay / samp_rate:.3g} s)" if samp_rate else ""
         parts.append(f"noise {chosen.noise_rms:.3g} rms, band {frequency(chosen.passband or 0)}")
     elif chosen.passband and chosen.peak_error is not None:
         parts.append(f"error {error_in_words(chosen, f'to {frequency(chosen.passband)}')}")

@@ -9,11 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from ..blocks.arguments import as_design
+from ..common.checks import positive
 from ..design import FAMILIES, Design
+from ..design.families.from_data import checked_delay, checked_edge
 from ..design.limits import derivative_order
 from ..recordings.measurements import read_measurement
-from .cost import length_if_slow
-from .families import for_floats, from_file
+from .cost import is_quick_to_read, length_if_slow
+from .families import for_floats, from_file, period_of
 from .flowgraphs import BANDS, in_hertz
 from .variable_taps import Postponed, as_list, delay_of, order_of
 
@@ -34,7 +36,7 @@ def chosen_design(name: str, parameters: Parameters) -> Design | Postponed:
         delay = delay_of(taps, parameters["delay"])
         return as_design(taps, delay, order_of(taps, parameters["derivative"]))
     if family == "from_data":
-        return _from_file(**arguments_for(from_file, parameters))
+        return _from_file(parameters)
     if family not in _FUNCTIONS:
         raise ValueError(f"{family!r} is no family of designs; use {', '.join(FAMILIES)}")
     arguments = arguments_for(_FUNCTIONS[family], parameters)
@@ -61,12 +63,21 @@ def arguments_for(function: Callable[..., Any], parameters: Parameters) -> dict[
     return {name: parameters[name] for name in names if name in parameters}
 
 
-def _from_file(path: str, sample_type: str, derivative: int) -> Postponed:
+def _from_file(parameters: Parameters) -> Postponed:
     """As in File Source, the file need not exist yet. Its design takes a quarter of a second."""
-    if Path(path).is_file():
-        read_measurement(path, sample_type)
-    shortest = (derivative_order(derivative) + 1) | 1
-    return Postponed(shortest, None, derivative, partial(from_file, path, sample_type, derivative))
+    given = arguments_for(from_file, parameters)
+    if "wraps" in parameters:
+        given["period"] = period_of(parameters["type"], parameters["wraps"], parameters["period"])
+    if given.get("period") is not None:
+        positive("period", given["period"])
+    if given.get("stopband") is not None:
+        given["stopband"] = in_hertz(given["stopband"], given["samp_rate"], "stopband")
+        checked_edge(given["stopband"], given["samp_rate"])
+    checked_delay(given.get("max_delay"))
+    path, order = Path(given["path"]), derivative_order(given["derivative"])
+    if path.is_file() and is_quick_to_read(path):
+        read_measurement(path, given["sample_type"], given.get("column"))
+    return Postponed((order + 1) | 1, None, order, partial(from_file, **given))
 
 
 @lru_cache(maxsize=64, typed=True)  # GRC checks every block again after every edit

@@ -4,7 +4,7 @@
 from typing import Any
 
 import numpy as np
-from scipy.signal import lfilter
+from scipy.signal import lfilter, lfilter_zi
 
 from .._native import check_gain, check_iir_taps, iir_delay
 from ..blocks.arguments import Taps, complete_iir_taps, iir_taps
@@ -20,6 +20,7 @@ class Iir(StreamBlock):
 
     sample_type: type
     _state: Samples
+    _is_interrupted: bool
     command_names = ("taps", "feedback_taps", "gain")
 
     def __init__(
@@ -53,18 +54,29 @@ class Iir(StreamBlock):
             self._settle()
 
     def filter(self, window: Samples) -> Samples:
-        forward = np.convolve(window, self._taps, "valid")
-        # A NaN or an infinity shows in the output, but stays out of the feedback.
-        finite = np.isfinite(forward)
-        output, self._state = lfilter(
-            [1.0], [*self._feedback_taps, 0.0], np.where(finite, forward, 0), zi=self._state
-        )
+        """After a sample that is not finite, it starts again as `start="first"` does."""
+        reach = len(self._taps) - 1
+        output = np.full(len(window) - reach, np.nan, np.result_type(window, float))
+        for run in np.ma.clump_unmasked(np.ma.masked_invalid(window)):
+            if run.stop <= reach:
+                continue
+            if run.start > reach or (run.start == reach and self._is_interrupted):
+                self._settle_on(window[run.start])
+            history = np.full(min(run.start, reach), window[run.start])
+            forward = np.convolve(np.r_[history, window[run]], self._taps, "valid")
+            output[run.start - len(history) : run.stop - reach], self._state = lfilter(
+                [1.0], [*self._feedback_taps, 0.0], forward, zi=self._state
+            )
+        self._is_interrupted = not np.isfinite(window[-1])
         self._state[np.abs(self._state) < _FAINTEST] = 0
-        return np.where(finite, output, np.nan)
+        return output
+
+    def _settle_on(self, value: complex) -> None:
+        self._state = lfilter_zi([1.0], [*self._feedback_taps, 0.0]) * np.sum(self._taps) * value
 
     def _settle(self) -> None:
         """Runs over the history, so that new taps start without a transient."""
-        self._state = np.zeros(len(self._feedback_taps))
+        self._state, self._is_interrupted = np.zeros(len(self._feedback_taps)), False
         if len(self._taps) <= len(self._history):
             with np.errstate(all="ignore"):
                 self.filter(self._history)

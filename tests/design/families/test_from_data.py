@@ -2,6 +2,7 @@
 """`from_data`, against the true derivative and the best that SciPy's Savitzky-Golay can do."""
 
 import pickle
+import warnings
 from itertools import product
 
 import numpy as np
@@ -10,6 +11,8 @@ import soundfile
 from gnuradio.differentiator import cli, design
 from gnuradio.differentiator.design import DesignWarning
 from scipy import signal
+
+from benchmarks import logs
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -36,7 +39,7 @@ def rms(values):
 
 
 def hindsight(x, truth):
-    lengths = np.unique(np.geomspace(5, len(x) - 1, 16).astype(int) | 1)
+    lengths = np.unique(np.geomspace(5, min(len(x) - 1, 4094), 16).astype(int) | 1)
     tries = [each for each in product(lengths, (2, 3, 4, 6)) if each[1] < each[0]]
     fits = (design.savitzky_golay(*each).apply(x) for each in tries)
     return min(rms(fit - truth) for fit in fits)
@@ -139,3 +142,91 @@ def test_the_command_reads_each_kind_of_file(tmp_path, capsys, name):
     printed = capsys.readouterr().out
     assert "noise found" in printed and ("Hz, where" in printed) == name.endswith("wav")
     assert (tmp_path / "a.png").stat().st_size > 20_000
+
+
+@pytest.mark.parametrize("name", logs.LOGS)
+def test_noise_that_is_white_only_at_a_lower_rate_and_hum(name):
+    make, goal = logs.LOGS[name]
+    ratios = []
+    warnings.filterwarnings("ignore", ".*not white")
+    for x, truth, told in map(make, map(np.random.default_rng, range(4))):
+        ratios.append(rms(design.from_data(x, **told).apply(x) - truth) / hindsight(x, truth))
+    assert np.mean(ratios) < goal
+
+
+@pytest.mark.parametrize("name", SIGNALS)
+def test_scattered_gaps_cost_little(name):
+    x, truth = SIGNALS[name](T) + 0.03 * white(), slope_of(SIGNALS[name])
+    assert logs.with_gaps(x, truth, np.random.default_rng(0)) < 1.5
+
+
+def test_longer_gaps_are_bridged_once_the_signal_is_known_to_be_slow():
+    t = np.arange(4000)
+    x = np.where(t % 200 < 180, np.sin(t / 300) + 0.1 * white(4000), np.nan)
+    assert np.nanstd(design.from_data(x).apply(x) - np.cos(t / 300) / 300) < 0.05 / 300
+
+
+@pytest.mark.parametrize("slow", [np.sin(T / 60), T / 50], ids=["swing", "ramp"])
+def test_hum_is_said_in_hertz_and_a_stopband_rejects_it(slow):
+    x = slow + np.sin(2 * np.pi * 0.05 * T) + 0.02 * white()
+    with pytest.warns(DesignWarning, match="lone line at 50 Hz.*stopband"):
+        design.from_data(x, samp_rate=1000)
+    chosen = design.from_data(x, stopband=40, samp_rate=1000)
+    assert chosen.stopband == 0.04 and abs(chosen.response(0.05)) < 1e-4
+    assert rms(chosen.apply(x) - np.gradient(slow)) < 0.05 * rms(np.gradient(slow))
+
+
+def test_a_signal_may_fill_the_band_below_the_stopband():
+    angles = 2 * np.pi * np.outer(np.linspace(0.002, 0.035, 30), T) + 7 * white(30)[:, None]
+    x = np.sin(angles).sum(axis=0) + 5 * np.sin(0.6 * T) + 0.05 * white()
+    truth = np.diff(angles[:, :2]).T @ np.cos(angles)
+    assert rms(design.from_data(x, stopband=0.04).apply(x) - truth) < 0.05 * rms(truth)
+
+
+@pytest.mark.parametrize("period, dtype", [(360, float), (2 * np.pi, float), (65536, np.uint16)])
+def test_an_angle_is_unwrapped_or_its_wraps_are_said(period, dtype):
+    turns = (0.9 * T + 60 * np.sin(T / 60) + 0.5 * white()) / 360
+    x, truth = (period * (turns % 1)).astype(dtype), period / 360 * (0.9 + np.cos(T / 60))
+    with pytest.warns(DesignWarning, match=f"about {period:.6g} .*look like wraps.*period"):
+        design.from_data(x)
+    assert rms(design.from_data(x, period=period).apply(x, period=period) - truth) < 0.02 * rms(
+        truth
+    )
+
+
+def test_a_square_wave_does_not_look_like_wraps():
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        design.from_data(5 * np.sign(np.sin(T / 30)) + 0.01 * white())
+    assert not any("wraps" in str(each.message) for each in caught)
+
+
+@pytest.mark.parametrize("delay", [0, 4, 30])
+@pytest.mark.parametrize("name", ["tone", "sweep"])
+def test_max_delay_does_as_well_as_savitzky_golay_of_that_delay(name, delay):
+    x, truth = SIGNALS[name](T) + 0.03 * white(), slope_of(SIGNALS[name])
+    assert design.from_data(x, max_delay=delay + 0.5).delay == delay
+    assert logs.with_delay(x, truth, delay) < 1.1
+
+
+def test_a_generous_max_delay_changes_nothing():
+    x = np.sin(0.05 * T) + 0.05 * white()
+    assert design.from_data(x, max_delay=5000) == design.from_data(x)
+
+
+def test_nanosecond_stamps():
+    elapsed = np.rint(1e6 * T + 500 * np.sin(T / 40) + 3 * white()).astype(np.int64)
+    assert design.from_data(elapsed + 1_700_000_000 * 10**9).noise_rms == pytest.approx(3, 0.1)
+
+
+@pytest.mark.parametrize(
+    "told, words",
+    [
+        ({"stopband": 40}, "stopband is 40, but it must be under 0.5"),
+        ({"max_delay": -1}, "max_delay is -1"),
+        ({"period": 0}, "period is 0"),
+    ],
+)
+def test_refusals(told, words):
+    with pytest.raises(ValueError, match=words):
+        design.from_data(white(), **told)

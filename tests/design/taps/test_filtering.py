@@ -80,11 +80,12 @@ ANY = [
 
 @pytest.mark.parametrize("chosen", ANY, ids=repr)
 @pytest.mark.parametrize("masks", [False, True])
-def test_the_edges_of_a_gap_are_ends(chosen, masks):
+def test_the_edges_of_a_long_gap_are_ends(chosen, masks):
     rng = np.random.default_rng(len(chosen.taps))
     x, is_gap = np.cumsum(rng.normal(size=100_000)), np.zeros(100_000, bool)
-    for start in [0, 500, 510, 32_760, 99_999, *rng.integers(0, 100_000, 60)]:
-        is_gap[start : start + rng.integers(1, 10)] = True
+    is_gap[[0, -1]] = True
+    for start in [500, 1010, 32_500, *rng.integers(0, 100_000, 40)]:
+        is_gap[start : start + rng.integers(400, 500)] = True
     expected = np.full(len(x), np.nan)
     for run in np.ma.clump_unmasked(np.ma.array(x, mask=is_gap)):
         if run.stop - run.start > chosen.derivative:
@@ -94,6 +95,37 @@ def test_the_edges_of_a_gap_are_ends(chosen, masks):
     assert np.ma.isMaskedArray(result) == masks
     assert not masks or np.array_equal(result.mask, np.isnan(expected))
     np.testing.assert_allclose(np.ma.filled(result, np.nan), expected, atol=1e-9)
+
+
+@pytest.mark.parametrize("chosen", ANY, ids=repr)
+@pytest.mark.parametrize("share", [0.04, 0.5])
+def test_short_gaps_are_bridged_and_stay_in_the_result(chosen, share):
+    rng, angles = np.random.default_rng(0), 0.01 * np.arange(70_000)
+    x, is_gap = np.sin(angles) + 0.01 * rng.normal(size=70_000), rng.random(70_000) < share
+    truth = (0.01j**chosen.derivative * np.exp(1j * angles)).imag
+    whole, gapped = (chosen.apply(each) - truth for each in (x, np.where(is_gap, np.nan, x)))
+    assert np.array_equal(np.isnan(gapped), is_gap)
+    assert np.nanstd(gapped[50:-50]) < (1.2 if share < 0.1 else 3) * np.std(whole[50:-50])
+
+
+def test_a_bridge_is_exact_on_a_polynomial_and_keeps_count_of_turns():
+    t = np.arange(400.0)
+    x = 100 * t + 1e-6 * t**3 + 0j
+    x[[50, 51, 52, 200, 202, 398]] = np.nan
+    chosen, expected = design.savitzky_golay(21, 3), 100 + 3e-6 * t**2 + 0 * x.real
+    np.testing.assert_allclose(chosen.apply(1j * x), 1j * expected)
+    np.testing.assert_allclose(chosen.apply(x.real % 360, period=360), expected)
+
+
+@pytest.mark.parametrize("chosen", [ANY[0], ANY[1], ANY[4]], ids=repr)
+@pytest.mark.parametrize("dtype", [np.int64, np.uint64])
+def test_nanosecond_stamps_lose_nothing(chosen, dtype):
+    elapsed = np.cumsum(np.random.default_rng(0).integers(990, 1010, 70_000))
+    stamps = elapsed.astype(dtype) + dtype(1_700_000_000_123_456_789)
+    np.testing.assert_allclose(chosen.apply(stamps), chosen.apply(1.0 * elapsed), atol=1e-5)
+    stamps[0] = 0
+    masked = chosen.apply(np.ma.masked_equal(stamps, 0))
+    np.testing.assert_allclose(masked[1:], chosen.apply(1.0 * elapsed[1:]), atol=1e-5)
 
 
 def test_a_gap_keeps_its_size_and_a_ramp_its_slope():

@@ -41,13 +41,13 @@ def add_parser(commands: Any) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    designs = [_design_from(text, options.samp_rate) for text in options.designs]
-    designs = designs or [_design_from(text, 1.0) for text in _ONE_OF_EACH]
+    designs = [design_from(text, options.samp_rate) for text in options.designs]
+    designs = designs or [design_from(text, 1.0) for text in _ONE_OF_EACH]
     draw(options, designs)
     print(reports.table(designs, options.samp_rate), end="")
 
 
-def _design_from(text: str, samp_rate: float) -> Design:
+def design_from(text: str, samp_rate: float) -> Design:
     name, _, arguments = text.strip().removesuffix(")").partition("(")
     family = FAMILIES.get(name.strip().replace("-", "_"))
     if family is None:

@@ -10,12 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from ...common.arrays import Samples
-from ...common.messages import Wording, worded
 from ...design import FAMILIES, Design, from_data
-from ...design.families.from_data import records_in
-from ...design.solvers.spectrum import analyse
-from ...recordings.measurements import SAMPLE_TYPES, read_measurement
+from ...design.families.from_data import spectrum_of
 from ..formats import exports, plots, reports
+from ..measured import add_measurement_options, design_for, in_flags, read
 from ..messages import say
 from ..options import frequency
 from ..output import check_distinct, replacing
@@ -39,13 +37,7 @@ def add_parser(commands: Any) -> None:
         "from_data", aliases=["from-data"], help=purpose, description=purpose
     )
     parser.set_defaults(run=run_from_data)
-    parser.add_argument("file", help="what a File Sink wrote, or a WAV or .npy file")
-    parser.add_argument("--derivative", type=_value, default=1, help="Its order, from 1 to 4.")
-    parser.add_argument(
-        "--type",
-        choices=SAMPLE_TYPES,
-        help="The File Sink's type. By default float, or complex for a name such as .cf32.",
-    )
+    add_measurement_options(parser)
     _add_output_options(parser)
 
 
@@ -81,9 +73,8 @@ def draw(options: argparse.Namespace, designs: list[Design], data: Samples | Non
             if data is None:
                 plots.designs(path, designs, options.samp_rate)
             else:
-                plots.design_from_data(
-                    path, designs[0], analyse(records_in(data)), options.samp_rate
-                )
+                spectrum = spectrum_of(data, designs[0], options.period)
+                plots.design_from_data(path, designs[0], spectrum, options.samp_rate)
 
 
 def run(options: argparse.Namespace) -> None:
@@ -92,13 +83,12 @@ def run(options: argparse.Namespace) -> None:
 
 
 def run_from_data(options: argparse.Namespace) -> None:
-    try:
-        samples, samp_rate = read_measurement(options.file, options.type)
-    except ValueError as error:
-        raise ValueError(worded(error, Wording({"sample_type": "--type"}, "{} {}"))) from error
-    if samp_rate and options.samp_rate == 1:
-        options.samp_rate = samp_rate
-    _give(from_data(samples, options.derivative), options, samples)
+    with in_flags():
+        measured = read(options)
+        if measured.samp_rate and options.samp_rate == 1:
+            options.samp_rate = measured.samp_rate
+        chosen = design_for(measured, options, options.samp_rate)
+    _give(chosen, options, measured.samples)
 
 
 def _inputs(options: argparse.Namespace) -> list[Path]:

@@ -8,12 +8,15 @@ from typing import Any
 import numpy as np
 
 from ...blocks import plotting
+from ...common.arrays import Samples
 from ...design import Design
 from ...design.solvers.spectrum import Spectrum
 from ...recordings import Recording
+from ...recordings.measurements import Measurement
 from ..sinks import Envelope, SpectrumSink
 
 _KINDS = (".png", ".svg", ".pdf", ".jpg")
+_MOST_POINTS, _MOST_CURVES = 5000, 10
 
 
 def check_name(name: str) -> None:
@@ -53,6 +56,22 @@ def design_from_data(path: Path, chosen: Design, spectrum: Spectrum, samp_rate: 
         )
         axes.set_xlim(freqs[0], freqs[-1])
         axes.legend(fontsize="small")
+    figure.savefig(path)
+
+
+def derivative(path: Path, measured: Measurement, result: Samples, name: str) -> None:
+    figure, both = _figure(2, height=6.5)
+    count, labels = result.shape[-1], (measured.name or "Data", name)
+    step = -(-count // _MOST_POINTS)
+    starts = np.arange(0, count, step)
+    times = np.repeat(starts, 2) / (measured.samp_rate or 1)
+    for axes, values, label in zip(both, (measured.samples, result), labels, strict=True):
+        for row in values.reshape(-1, count)[:_MOST_CURVES]:
+            for part in (row.real, row.imag) if np.iscomplexobj(row) else (row,):
+                ranges = [each.reduceat(part, starts) for each in (np.fmin, np.fmax)]
+                axes.plot(times, np.ravel(ranges, "F"), lw=0.8)
+        axes.set_title(plotting.literal(label))
+    both[1].set_xlabel("Time from the start (s)" if measured.samp_rate else "Sample")
     figure.savefig(path)
 
 

@@ -8,6 +8,8 @@ a signal with a sharp band edge. With a corner near zero it is an integrated ran
 A window is reduced to its coefficients on a few dozen orthonormal polynomials, which hold all that
 is not noise. So the filter is Savitzky and Golay's, of a high degree, with each coefficient shrunk
 by what the model expects of it. It can be read at any place in the window, as an end needs.
+
+Interference above the signal is part of the model too, as sines that the derivative must not have.
 """
 
 import math
@@ -19,7 +21,8 @@ from scipy import optimize
 
 from ...common.arrays import Floats, Samples
 from ..taps.polynomials import legendre_at, orthonormal_polynomials
-from .spectrum import LONGEST_SEGMENT, Spectrum, segments
+from .records import LONGEST_SEGMENT, segments
+from .spectrum import Spectrum
 
 _ORDERS = 1, 2, 3, 4, 6, 10, 16
 _TERMS = 80  # polynomials for each segment of the fit
@@ -28,6 +31,7 @@ _LONGEST_MODELLED = 1024  # samples: on a longer window the polynomials have the
 _LEVELS = np.r_[0, np.logspace(-3, 34, 186)]  # the strongest term, against the noise, in 2 dB steps
 _TIME_CONSTANTS = 3.5  # of the ideal filter's tails, that the window takes in on each side
 _MOST_FITS = 4
+_SAWTOOTH_PEAK = 20  # over its density at lower frequencies
 _DOUBLE_ROUNDING = 1e-33  # of the power
 
 # In log-likelihood. Three parameters gain the first from noise about once in 300 tries, and the
@@ -36,25 +40,32 @@ _SURE, _LIKELY = 7.0, 1.5
 
 
 class SignalModel(NamedTuple):
-    """An `ends.CurveFit`. `level` is against the noise, and `corner` is in radians per sample."""
+    """An `ends.CurveFit`. `level` is against the noise, and `corner` is in radians per sample.
+
+    So are `edge`, above which there is no signal, and the frequencies of the `interference`.
+    """
 
     level: float
     corner: float
     order: int
     derivative: int
+    edge: float = math.pi
+    interference: tuple[tuple[float, float], ...] = ()
 
     def density(self, w: Floats) -> Floats:
-        return self.level / (1 + (w / self.corner) ** (2 * self.order))
+        return self.level * (w <= self.edge) / (1 + (w / self.corner) ** (2 * self.order))
 
     @property
     def crossing(self) -> float:
         """Where the signal falls to the noise, or its corner if that is higher."""
-        return min(self.corner * max(self.level - 1, 1) ** (0.5 / self.order), math.pi)
+        return min(self.corner * max(self.level - 1, 1) ** (0.5 / self.order), self.edge)
 
     @property
     def length(self) -> float:
         """That the filter needs. Its slowest poles lie pi / (2 order) from the axis."""
         decay = self.crossing * math.sin(math.pi / 2 / self.order)
+        if self.interference:
+            decay = min(decay, (self.interference[0][0] - self.crossing) / 2 + self.edge / 20)
         return 2 * _TIME_CONSTANTS / decay + 2 * self.derivative if self.level else math.inf
 
     def __call__(self, length: int) -> tuple[Floats, Floats]:
@@ -65,11 +76,15 @@ class SignalModel(NamedTuple):
         slopes = legendre_at(length, self.derivative, positions, self.derivative)
         trend = np.linalg.solve(lowest @ basis[:, :exact], slopes)
 
+        unwanted = _waves(self.interference, length)
+        basis = _extended(basis, unwanted)
+
         # Each frequency's sine and cosine, at the size that the model expects.
         w, widths = _frequencies(length, terms)
         sizes = np.sqrt(self.density(w) * widths / np.pi)
-        waves = sizes[:, None] * np.exp(1j * np.outer(w, positions))
-        seen, wanted = waves @ basis, (1j * w[:, None]) ** self.derivative * waves
+        waves = np.vstack([sizes[:, None] * np.exp(1j * np.outer(w, positions)), unwanted])
+        gains = np.r_[(1j * w) ** self.derivative, np.zeros(len(unwanted))]
+        seen, wanted = waves @ basis, gains[:, None] * waves
         wanted -= seen[:, :exact] @ trend
         left, strengths, right = np.linalg.svd(np.vstack([seen.real, seen.imag])[:, exact:], False)
         shrunk = right.T * (strengths / (1 + strengths**2))
@@ -91,7 +106,8 @@ def fit(records: Sequence[Samples], spectrum: Spectrum, derivative: int) -> Fit:
 
     def length_for(band: float) -> int:
         """Polynomials up to the degree P follow frequencies up to 2 P / length."""
-        return min(max(round(2 * _TERMS / (_BANDS_FITTED * band + 1e-9)), _TERMS), longest)
+        reach = min(_BANDS_FITTED * band, 2 * np.pi * spectrum.edge)
+        return min(max(round(2 * _TERMS / (reach + 1e-9)), _TERMS), longest)
 
     length = length_for(2 * np.pi * spectrum.top)
     for _ in range(_MOST_FITS):
@@ -100,7 +116,9 @@ def fit(records: Sequence[Samples], spectrum: Spectrum, derivative: int) -> Fit:
         if spectrum.tilt_db or 0.7 * length < better < 3 * length:
             break
         length = min(better, 16 * length)
-    return result
+    # The fit must not take the sawtooth of rounding for signal, but little of it is in the band.
+    excess = min(max(spectrum.least_floor / max(result.noise_rms**2, 1e-300), 1), _SAWTOOTH_PEAK)
+    return result._replace(model=result.model._replace(level=result.model.level * excess))
 
 
 class _Likelihood:
@@ -112,7 +130,8 @@ class _Likelihood:
     def __init__(
         self, records: Sequence[Samples], length: int, derivative: int, spectrum: Spectrum
     ) -> None:
-        self._length, self._derivative, terms = length, derivative, min(_TERMS, length)
+        self._length, self._derivative = length, derivative
+        terms = min(_TERMS, length, max(round(np.pi * spectrum.edge * length), derivative + 8))
         basis, self._triangle = orthonormal_polynomials(length, terms), np.zeros((0, terms))
         self._count, self._rest, self._is_white = 0, 0.0, not spectrum.tilt_db
         for rows in segments(records, length):
@@ -121,6 +140,10 @@ class _Likelihood:
             self._triangle = np.asarray(np.linalg.qr(stacked, mode="r"))
             self._rest += np.sum((rows - coefficients @ basis.T) ** 2)
             self._count += len(rows)
+        self._edge, self._interference = 2 * np.pi * spectrum.edge, spectrum.interference()
+        unwanted = _waves(self._interference, length) @ basis
+        if spectrum.edge < 0.5:  # what the polynomials leave is not all noise
+            self._rest = spectrum.floor * self._count * (length - terms)
         rounding = _DOUBLE_ROUNDING * np.sum(self._triangle**2) / (self._count * length)
         self._least_variance = max(rounding, spectrum.least_floor, 1e-300)
 
@@ -135,6 +158,10 @@ class _Likelihood:
             basis[:, half].T @ waves[half.start % 2] * np.sqrt(widths / np.pi)
             for half in self._halves
         ]
+        self._found = [self._triangle[:, half] for half in self._halves]
+        for k, half in enumerate(self._halves if self._interference else []):
+            whitener = _whitener(unwanted[:, half])
+            self._seen[k], self._found[k] = whitener @ self._seen[k], self._found[k] @ whitener
 
     def best(self) -> Fit:
         tried = []
@@ -164,12 +191,12 @@ class _Likelihood:
 
     def _at(self, corner: float, order: int) -> tuple[float, SignalModel, float, float]:
         """Gives the least cost at any level, its model and noise, and the cost with no signal."""
-        shape = SignalModel(1.0, corner, order, self._derivative)
+        shape = SignalModel(1.0, corner, order, self._derivative, self._edge, self._interference)
         expected, found = [], []
-        for half, seen in zip(self._halves, self._seen, strict=True):
+        for coefficients, seen in zip(self._found, self._seen, strict=True):
             left, strengths, _ = np.linalg.svd(seen * np.sqrt(shape.density(self._w)), False)
             expected.append(strengths**2)
-            found.append(np.sum((self._triangle[:, half] @ left) ** 2, axis=0))
+            found.append(np.sum((coefficients @ left) ** 2, axis=0))
         powers = np.concatenate(expected)
         levels = _LEVELS / powers.max()
         spreads = 1 + np.outer(levels, powers)
@@ -185,6 +212,27 @@ class _Likelihood:
         ) / 2
         k = int(np.argmin(costs))
         return costs[k], shape._replace(level=float(levels[k])), total[k] / values, costs[0]
+
+
+def _waves(lines: Sequence[tuple[float, float]], length: int) -> Samples:
+    w, powers = np.reshape(lines, (-1, 2)).T
+    return np.sqrt(powers)[:, None] * np.exp(1j * np.outer(w, np.arange(length)))
+
+
+def _extended(basis: Floats, waves: Samples) -> Floats:
+    """With the shapes that it lacks in which the waves are stronger than the noise."""
+    if len(waves) == 0:
+        return basis
+    rows = np.vstack([waves.real, waves.imag])
+    _, strengths, shapes = np.linalg.svd(rows - rows @ basis @ basis.T, False)
+    more = shapes[strengths > max(1, 1e-9 * np.linalg.norm(rows))][:_TERMS].T
+    return np.hstack([basis, np.linalg.qr(more - basis @ (basis.T @ more))[0]])
+
+
+def _whitener(waves: Samples) -> Floats:
+    """The symmetric matrix that makes them white, together with noise of unit variance."""
+    _, strengths, shapes = np.linalg.svd(np.vstack([waves.real, waves.imag]), False)
+    return np.eye(waves.shape[1]) + shapes.T * (1 / np.sqrt(1 + strengths**2) - 1) @ shapes
 
 
 def _frequencies(length: int, terms: int) -> tuple[Floats, Floats]:

@@ -11,9 +11,11 @@ from scipy import signal
 
 from ...common.arrays import Floats, Samples
 from .convolution import Convolution
+from .gaps import longest_short_gap
 from .polynomials import legendre_at
 
 _LONGEST_MATRIX = 256  # samples; above it, the matrix costs more than the steps that it stands for
+_ROUNDING = 1e-9
 _SETTLED, _LONGEST_SETTLING = 1e-12, 100_000
 
 
@@ -34,6 +36,7 @@ class FirRows:
 
     Attributes:
         span: The outputs at either end depend on this many samples.
+        longest_bridge: A gap of up to this many samples is filled.
     """
 
     def __init__(self, taps: Floats, derivative: int, delay: float, fit: CurveFit | None) -> None:
@@ -46,6 +49,8 @@ class FirRows:
         self._fit = fit and lru_cache(maxsize=2)(fit)
         self._matrix = lru_cache(maxsize=16)(lambda count: self._step_by_step(np.eye(count)))
         self.span, self.is_direct = max(self._window, self._after + 1), self._convolution.is_direct
+        self.ignores_offset = abs(taps.sum()) <= _ROUNDING * np.abs(taps).sum()
+        self.longest_bridge = longest_short_gap(float(taps @ taps), derivative)
 
     def middle(self, rows: Samples, out: Samples, gain: float) -> bool:
         """Fills in all but the ends, and returns whether the rows were finite."""
@@ -94,7 +99,9 @@ class RecursiveRows:
         self._taps, self._feedback_taps, self.derivative = taps, feedback_taps, derivative
         slowest_pole = np.clip(np.abs(np.roots(feedback_taps)).max(), 0.1, 1 - 1e-9)
         settling = min(math.ceil(math.log(_SETTLED, slowest_pole)), _LONGEST_SETTLING)
-        self.span = len(taps) + settling
+        self.span, self.ignores_offset = len(taps) + settling, True
+        impulse = signal.lfilter(taps, feedback_taps, signal.unit_impulse(self.span))
+        self.longest_bridge = longest_short_gap(float(impulse @ impulse), derivative)
 
     def whole(self, rows: Samples) -> Samples:
         head = _continuation(rows, self.span, 2, 1)[:, ::-1]

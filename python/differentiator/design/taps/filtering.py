@@ -8,6 +8,7 @@ import numpy as np
 
 from ...common.arrays import Samples
 from .ends import FirRows, RecursiveRows
+from .gaps import bridged, is_long_integer, less_first, reach_of_bridge, unwrapped
 
 # A piece is converted to doubles, and may need a few arrays of its size. This keeps them all to a
 # fifth of the result, and hides Python's cost for each piece.
@@ -17,14 +18,17 @@ _SPANS_A_PIECE = 16  # at least: neighbouring pieces overlap by two
 
 @dataclass(frozen=True)
 class ArrayFilter:
-    """Filters along the last axis. Samples that are masked or not finite are gaps."""
+    """Filters along the last axis. Samples that are masked or not finite are gaps.
+
+    A short gap is bridged, and the edges of a long one are ends.
+    """
 
     rows: FirRows | RecursiveRows
     gain: float
     period: float | None
 
     def __call__(self, values: Samples, mask: Samples | None) -> Samples:
-        """The result has NaN in the gaps, and in runs between them too short for a derivative."""
+        """The result has NaN in the gaps, and at a sample that is far from any other."""
         out = np.empty(values.shape, complex if values.dtype.kind == "c" else float)
         if out.size and not (mask is None and self._filter_where_it_lies(values, out)):
             size = max(out.size // _PIECES, _SMALLEST_PIECE, _SPANS_A_PIECE * self.rows.span)
@@ -53,7 +57,7 @@ class ArrayFilter:
             for first in range(0, len(values), max(step, 1)):
                 self._filter_pieces(*part(slice(first, first + step) if step else first), size)
         else:
-            span = self.rows.span
+            span = self.rows.span + reach_of_bridge(self.rows.longest_bridge)
             for first in range(0, len(values), size):
                 overlap = slice(max(first - span, 0), first)
                 finished = out[overlap].copy()
@@ -61,23 +65,32 @@ class ArrayFilter:
                 out[overlap] = finished
 
     def _filter_piece(self, values: Samples, mask: Samples | None, out: Samples) -> None:
+        if is_long_integer(values) and self.rows.ignores_offset:
+            values = less_first(values, mask)
         if mask is not None:
             values = np.where(mask, np.nan, values.astype(out.dtype, copy=False))
         shape = -1, values.shape[-1]
         rows, out = np.require(values, out.dtype, ["C", "A"]).reshape(shape), out.reshape(shape)
         if self.period:
-            turns = np.nan_to_num(np.rint(np.diff(rows) / self.period), posinf=0, neginf=0)
-            rows = rows - self.period * np.pad(np.cumsum(turns, axis=1), [(0, 0), (1, 0)])
-        fir = self.rows
-        if isinstance(fir, FirRows) and shape[1] > fir.span and self._filter_long(fir, rows, out):
+            rows = unwrapped(rows, self.period)
+        if self._filter_finite(rows, out):
             return
-        if (is_finite := np.isfinite(rows)).all() and shape[1] > self.rows.derivative:
-            out[:] = self.gain * self.rows.whole(rows)
-        else:
-            self._filter_between_gaps(rows, is_finite, out)
+        filled = bridged(rows, self.rows.longest_bridge, self.rows.derivative + 1)
+        if not self._filter_finite(filled, out):
+            self._filter_between_gaps(filled, np.isfinite(filled), out)
+        out[~np.isfinite(rows)] = np.nan
+
+    def _filter_finite(self, rows: Samples, out: Samples) -> bool:
+        """Returns false, with `out` spoilt, if there is a gap."""
+        fir, count = self.rows, rows.shape[1]
+        if isinstance(fir, FirRows) and count > fir.span:
+            return self._filter_long(fir, rows, out)
+        if count <= fir.derivative or not np.isfinite(rows).all():
+            return False
+        out[:] = self.gain * fir.whole(rows)
+        return True
 
     def _filter_long(self, fir: FirRows, rows: Samples, out: Samples) -> bool:
-        """Returns false, with `out` spoilt, if there is a gap."""
         if not fir.middle(rows, out, self.gain):
             return False
         start, end = fir.start(rows[:, : fir.span]), fir.end(rows[:, -fir.span :])
@@ -102,4 +115,3 @@ class ArrayFilter:
             places = starts[lengths == length, None] + np.arange(length)
             has_enough = length > self.rows.derivative
             results[places] = self.gain * self.rows.whole(samples[places]) if has_enough else np.nan
-        out[~is_finite] = np.nan

@@ -4,7 +4,7 @@ file(STRINGS pyproject.toml version_line REGEX "^version = ")
 string(REGEX MATCH "[0-9.]+" version "${version_line}")
 project(gr-differentiator
     VERSION ${version}
-    DESCRIPTION "Differentiator blocks, and FM and LoRa receivers, for GNU Radio"
+    DESCRIPTION "Differentiator blocks, and FM, FSK, LoRa and PSK receivers, for GNU Radio"
     LANGUAGES C CXX)
 
 if(WIN32)

@@ -1,10 +1,12 @@
 title: gr-differentiator
-brief: Fast, correct differentiator blocks, with FM and LoRa receivers built on them
+brief: Fast, correct differentiator blocks, with FM, FSK, LoRa and PSK receivers built on them
 tags:
   - differentiator
   - filter design
   - FM
+  - FSK
   - LoRa
+  - synchronisation
   - SIMD
 author:
   - The gr-differentiator developers
@@ -23,4 +25,5 @@ dependencies:
 description: |-
   Every classic differentiator family as vectorised C++ blocks and readable Python ones, right in
   sign, scale and delay. It includes an FM discriminator, broadcast and narrowband FM receivers,
-  a LoRa transmitter and receiver, a source for SDR recordings, and a command line.
+  an FSK receiver, symbol timing, carrier frequency, a LoRa transmitter and receiver,
+  a source for SDR recordings, and a command line.

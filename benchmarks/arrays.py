@@ -1,5 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""`Design.apply` against NumPy and SciPy, and `from_data` against hindsight and PyNumDiff."""
+"""`Design.apply` against NumPy and SciPy, and `from_data` against hindsight and PyNumDiff.
+
+Hindsight is the best Savitzky-Golay window and order, chosen with the true derivative in hand. The
+signals are tones, sweeps, ringing, a triangle, a growth curve on an offset and a chaotic system,
+2,000 samples long, at three noise levels a decade apart. The ends count.
+"""
 
 import json
 import subprocess

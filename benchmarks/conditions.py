@@ -1,5 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The FM receivers' defaults beside every fixed setting and the stock chain, in hard conditions."""
+"""The FM receivers' defaults beside every fixed setting and the stock chain, in hard conditions.
+
+The rule is that the default is never more than 3 dB worse than either. Each trouble is tried alone
+and in pairs. The programme is noise with syllables and pauses, and so is the neighbour's. The
+carrier is 50 dB above the noise, unless the row is noisy or weak.
+"""
 
 import tempfile
 from collections.abc import Callable, Iterator

@@ -1,5 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The FM receivers beside the stock ones."""
+"""The FM receivers beside the stock ones.
+
+SINAD is the wanted audio's power against all the noise and distortion beside it. Separation is for
+a full-level tone on one channel. The stock chain is `freq_xlating_fir_filter_ccf` with
+`wfm_rcv_pll` or `nbfm_rx`, and processor time includes the file source, with default buffers.
+
+The plain discriminator is `quadrature_demod_cf` behind an ideal channel filter. The tone is 1 kHz
+at full deviation, and the programme is pre-emphasised pink noise at 0.3 of full deviation, rms. The
+audio is measured to 15 kHz and to 4 kHz. Part of the narrowband gain comes from cutting a weak
+signal's treble at 3 kHz.
+"""
 
 import subprocess
 import tempfile

@@ -1,5 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The FSK Receiver beside the best chain of stock blocks."""
+"""The FSK Receiver beside the best chain of stock blocks.
+
+Each point has 200 packets, with the carrier off by up to a quarter of the symbol rate. A rough
+radio's is off by up to a deviation, its deviation by 20% and its clock by 1%. Stock is a filter, a
+discriminator, a moving average, Symbol Sync and a slicer, with the best of 24 settings at each
+point. The survey is right if it has the levels, the symbol rate to 3% and the deviation to 20%.
+"""
 
 import tempfile
 import time

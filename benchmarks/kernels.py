@@ -1,5 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The arithmetic alone, against the fastest peer at each point."""
+"""The arithmetic alone, against the fastest peer at each point.
+
+A kernel is called on arrays of noise, with no scheduler. The peers are GNU Radio's `fir_filter`,
+`fft_filter`, `iir_filter` and `quadrature_demod_cf`, liquid-dsp's four counterparts, and SciPy's
+`lfilter` and `upfirdn`. Calls are 4,096 samples long, or 16 filter lengths if that is more, rounded
+up to each kernel's own blocks.
+"""
 
 from collections.abc import Iterator
 

@@ -1,5 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""`from_data` on data as instruments log it, against Savitzky-Golay in hindsight."""
+"""`from_data` on data as instruments log it, against Savitzky-Golay in hindsight.
+
+The first four rows draw their signal, noise and rates at random. The others use the signals of the
+`arrays` benchmark. With `max_delay`, the worst is a growth curve, on whose flat end hindsight is
+tuned.
+"""
 
 import warnings
 from collections.abc import Callable, Iterator

@@ -1,5 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""`fm --mode data` beside the stock discriminator, as Dire Wolf and multimon-ng judge them."""
+"""`fm --mode data` beside the stock discriminator, as Dire Wolf and multimon-ng judge them.
+
+The noise is counted in 16 kHz. The deviation is 3 kHz, and 4.5 kHz for POCSAG. Stock is
+`quadrature_demod_cf`, exactly tuned, behind whichever of six filters does best at each point. At
+9600 baud, errors come from plain noise and not from slips, so there is little to gain.
+"""
 
 import io
 import re

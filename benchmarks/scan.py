@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The LoRa scan: its speed, what it makes of noise, and its sensitivity."""
+"""The LoRa scan: its speed, what it makes of noise, and its sensitivity.
+
+The weak frames are 3 dB above the SNR at which a receiver that knows the settings gets 90%.
+"""
 
 import resource
 import time

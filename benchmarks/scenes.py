@@ -1,5 +1,22 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The FM receivers' defaults beside stock's best filter, in scenes that are drawn at random."""
+"""The FM receivers' defaults beside stock's best filter, in scenes that are drawn at random.
+
+Each lasts 2 s. Stock is behind whichever of four or six filters does best in that scene. Audio is
+scored by its mono SINAD, and data by its count of errors, where 3 dB is twice as many.
+
+| Trouble | Share of scenes | Range |
+|---|---|---|
+| Noise | All | 5 to 55 dB of carrier to noise |
+| A neighbour: voice, a pager or a carrier | 50% | -20 to +30 dB, at 100-300 kHz, or 7-25 kHz |
+| Another of those on the channel | 15% | -30 to -10 dB |
+| Mistuning | 30% | Up to 20 kHz for broadcast, or 3 kHz |
+| An echo | 30% | 0.1 to 0.7, at 1 to 30 us, still or turning at up to 3 Hz |
+| Rayleigh fading | 30% | 1 to 30 Hz |
+| A DC spike | 30% | -30 to 0 dB |
+| I/Q imbalance | 30% | An image at -45 to -20 dB |
+| Impulses | 30% | 5 to 100 a second, of one sample at +10 to +35 dB |
+| A step in the gain | 30% | 3 to 20 dB, either way |
+"""
 
 import tempfile
 from collections.abc import Callable

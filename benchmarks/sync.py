@@ -1,5 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Symbol Timing and Carrier Frequency beside the stock loops and liquid-dsp's `symsync`."""
+"""Symbol Timing and Carrier Frequency beside the stock loops and liquid-dsp's `symsync`.
+
+MER is the recovered symbols' power over their error's. The signal is QPSK at four samples a symbol,
+and each peer gets the best of four loop bandwidths in each row. The random scenes have BPSK to
+16QAM, roll-offs from 0.1 to 1, Es/N0 from 3 to 25 dB, and levels from 0.001 to 300.
+"""
 
 import ctypes
 import tempfile

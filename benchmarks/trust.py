@@ -1,5 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Whether the LoRa receiver ever trusts a wrong payload, or reports a frame twice."""
+"""Whether the LoRa receiver ever trusts a wrong payload, or reports a frame twice.
+
+The damage hits a frame's last 1 to 10 symbols, at SF7 and 0 to +20 dB. A crowded scene has three
+frames on top of each other, each with an echo.
+"""
 
 import operator
 from collections import Counter

@@ -1,12 +1,15 @@
 # A Debian package: cpack --config build/CPackConfig.cmake
 install(FILES README.md MANIFEST.yml LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(DIRECTORY benchmarks/results DESTINATION ${CMAKE_INSTALL_DOCDIR}/benchmarks)
+# The site is there once scripts/manual has run.
+install(DIRECTORY ${CMAKE_BINARY_DIR}/manual/html DESTINATION ${CMAKE_INSTALL_DOCDIR} OPTIONAL MESSAGE_NEVER)
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_STRIP_FILES ON)
 set(CPACK_PACKAGE_CONTACT "The gr-differentiator developers")
 set(CPACK_PACKAGE_DESCRIPTION
-    "Every classic differentiator family as vectorised GNU Radio blocks,\nwith FM and LoRa receivers and a command line.")
+    "Every classic differentiator family as vectorised GNU Radio blocks,\nwith FM, FSK, LoRa and PSK receivers and a command line.")
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION hamradio)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)

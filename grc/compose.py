@@ -31,6 +31,7 @@ from typing import Any
 import yaml
 
 HERE = Path(__file__).parent
+SITE = "share/doc/gr-differentiator/html"
 DEFAULT_FAMILY = "least_squares"
 BANDS = ("passband", "stopband", "cutoff")
 FIR_ONLY = ("aligned", "decimation", "wraps", "period")
@@ -226,6 +227,10 @@ def finished(block: Any) -> Any:
     block = fill(block, check=[check])
     python, cpp = block["templates"], block.get("cpp_templates", {})
     add_callback(block, name)
+    # GNU Radio 3.10.5 has no doc_url.
+    block["documentation"] += (
+        f"\nIn the manual: {SITE}/blocks/{block['id']}.html, once scripts/manual has built it.\n"
+    )
     for each in block["parameters"]:
         if each["dtype"] in ("raw", "bool"):  # the editor takes an empty entry for None
             python.update(replaced(python, f"${{{each['id']}}}", f"${{{each['id']} or None}}"))

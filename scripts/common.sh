@@ -27,6 +27,7 @@ conda_name() {
     python3-matplotlib) echo matplotlib-base ;;
     python3-soundfile) echo pysoundfile ;;
     python3-yaml) echo pyyaml ;;
+    furo) echo furo ;;
     python3-*) echo "${1#python3-}" ;;
     ccache | cmake | make | pkg-config) echo "$1" ;;
     *) return 1 ;;
@@ -60,6 +61,8 @@ provides() {
     pybind11-dev) has_header pybind11/pybind11.h ;;
     doctest-dev) has_header doctest/doctest.h ;;
     ccache | python3-dev | python3-gi-cairo) ;;
+    furo) "$python" -c 'import furo' ;;
+    python3-myst-parser) "$python" -c 'import myst_parser' ;;
     python3-pytest-timeout) "$python" -c 'import pytest_timeout' ;;
     python3-pytest-xdist) "$python" -c 'import xdist' ;;
     python3-*) "$python" -c "import ${1#python3-}" ;;

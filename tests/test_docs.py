@@ -3,7 +3,6 @@
 
 import re
 import shlex
-import shutil
 import subprocess
 from pathlib import Path
 
@@ -15,6 +14,7 @@ from matplotlib import image
 from scipy.signal import resample_poly
 
 from benchmarks import packets
+from benchmarks.fsk_signals import Radio, with_noise
 from support.command import command
 from support.forks import printed_by
 from support.lora import PAYLOAD, frame
@@ -69,6 +69,9 @@ def record(line, folder):
     offset += hertz(option(line, "--offset", "0"))
     if " lora " in line:
         signal = np.pad(frame(per_chip=rate / 125e3), 5000)
+    elif " fsk " in line:
+        burst = Radio(2).send(b"\xaa\xaa\x2d\xd4Hello, FSK\xaa", rate / 10e3)
+        signal = with_noise(np.pad(burst, 5000), rate / 10e3, 35, np.random.default_rng(0))
     elif mode := packet_mode(line):
         signal = resample_poly(packets.on_the_air(mode, 20, count=3), round(rate), packets.RATE)
     elif option(line, "--mode") in ("nbfm", "data"):
@@ -110,9 +113,10 @@ def test_python_samples(tmp_path, text):
 @pytest.mark.parametrize("line", COMMANDS)
 def test_commands(tmp_path, line):
     kind = re.search(r"gr_differentiator (\w+)", line)[1]
-    rate = record(line, tmp_path) if kind in ("fm", "lora", "info") else None
-    if "from_data" in line:
-        shutil.copy(ROOT / "examples/noisy_swing.f32", tmp_path / line.split()[3])
+    rate = record(line, tmp_path) if kind in ("fm", "fsk", "lora", "info") else None
+    times = np.arange(2000) / 100
+    log = np.c_[times, np.sin(times) + np.random.default_rng(0).normal(0, 0.002, 2000)]
+    np.savetxt(tmp_path / "log.csv", log, "%.4f", ",", header="time,angle", comments="")
     (tmp_path / "stdin.conf").write_text(
         "ADEVICE stdin null\nAGWPORT 0\nKISSPORT 0\n"
     )  # no servers
@@ -126,6 +130,17 @@ def test_commands(tmp_path, line):
         check_audio(line, tmp_path)
     elif kind == "lora":
         assert printed.count(PAYLOAD.hex()) == 1
+    elif kind == "fsk":
+        (packet,) = printed.splitlines()
+        assert ("--sync-word" not in line and " baud" in packet) or b"Hello, FSK".hex() in packet
+    elif kind == "apply":
+        path = tmp_path / option(line, "-o")
+        speed = (
+            np.load(path)
+            if path.suffix == ".npy"
+            else np.loadtxt(path, delimiter=",", skiprows=1)[:, 1]
+        )
+        assert np.std(speed - np.cos(times)) < 0.02
     elif kind == "info":
         assert f"{rate / 2:.0f} samples" in printed and "-6.1 dBFS rms" in printed
     else:

@@ -54,7 +54,7 @@ documentation: |
   Low-Data-Rate Mode: Semtech's optimisation for long symbols. Auto tells from the symbols whether it is on.
   Invert IQ: swaps the chirps' direction, as LoRaWAN downlinks do.
   Centre: the input's centre frequency on the air. With it, or with rx_freq tags, a click is taken as a frequency on the air, and each frame gets its frequency.
-  Detector: Derivative reads the sawtooth in the FM discriminator's output, and needs a signal above the noise. Dechirp uses an FFT, and works far below it. Auto chooses by the preamble's SNR.
+  Detector: Derivative reads each symbol from the sawtooth in the FM discriminator's output, once dechirping has found and timed the frame, and needs a signal above the noise. Dechirp uses an FFT, and works far below it. Auto chooses by the preamble's SNR.
   Differentiator: the design or taps of the Derivative detector, of odd length.
   Misalignment: a deliberate error in that design's delay, to show why it has to be exact. It is in samples at twice the bandwidth. Leave it at 0.
 

@@ -41,14 +41,14 @@ documentation: |
 
   Output audio: voice at 48 kHz. The deviation gives 1, before de-emphasis.
   Output disc, if Discriminator Output is True: the frequency over the deviation, for data decoders. It is flat from 0 Hz to Message Band, has no squelch, and comes at Discriminator Rate.
-  Output status: a dictionary, five times a second, with carrier_to_noise_db, offset, carrier_offset, bandwidth and squelch_open.
+  Output status: a dictionary, five times a second, with carrier_to_noise_db, offset, carrier_offset, bandwidth and squelch_open, and frequency if the centre is known. carrier_offset is how far it has followed the carrier.
 
   Deviation: the transmitter's peak deviation: 5 kHz for 25 kHz channels, and 2.5 kHz for 12.5 kHz ones.
-  Channel Width: of the filter before the discriminator. None fits it to the signal, its noise and its neighbours.
-  Squelch: the carrier-to-noise ratio in the channel that opens it, from 0 to 40 dB, or None to keep it open. It does not depend on the radio's gain.
+  Channel Width: of the filter before the discriminator. None fits it to the signal, its noise and its neighbours, from 7 kHz up to 30% over Carson's rule. That serves 12.5 and 25 kHz channels alike.
+  Squelch: the carrier-to-noise ratio in the channel that opens it, from 0 to 40 dB, or None to keep it open. It closes 3 dB lower, and does not depend on the radio's gain.
   De-emphasis: a time constant such as 75e-6, or 0 for none. Two-way radios use 'land-mobile': 6 dB an octave, with a gain of 1 at 1 kHz.
   Message Band: the highest frequency in the data. 6e3 serves up to 9600 baud, and 3e3 is better for weak AFSK1200.
-  Remove CTCSS: those tones are the low hum that opens other radios' squelch. True filters out what is below 300 Hz.
+  Remove CTCSS: those tones are the low hum that opens other radios' squelch. True filters out what is below 300 Hz. Tones up to 203.5 Hz fall by 60 dB, and higher ones by less.
   Follow Carrier, Remove DC Spike, Weak-Signal Filter and Blank Impulses: each switches itself in only where it helps, and False keeps it out.
   Centre: the input's centre frequency on the air. With it, or with rx_freq tags, a click is taken as a frequency on the air.
 

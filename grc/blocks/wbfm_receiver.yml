@@ -41,7 +41,7 @@ documentation: |
 
   Outputs left and right: audio at 48 kHz. Without a pilot, both carry the mono signal.
   Output mpx, if Multiplex Output is True: the multiplex at 192 kHz, for an RDS decoder. 1 is 75 kHz of deviation.
-  Output status: a dictionary, five times a second, with carrier_to_noise_db, station, offset, bandwidth, stereo, stereo_blend and equaliser.
+  Output status: a dictionary, five times a second, with carrier_to_noise_db, station, offset, bandwidth, stereo, stereo_blend and equaliser, and frequency if the centre is known. The noise includes echoes and other signals. stereo says whether there is a pilot, and stereo_blend runs from 0 for mono to 1.
 
   Channel Width: a narrower filter rejects the neighbouring stations better, and separates left from right worse. None is 300 kHz, and narrows by itself when a neighbour or noise does more harm than that. An input that is no wider is not filtered.
   De-emphasis: 75e-6 in the Americas and South Korea, 50e-6 elsewhere, or 0 for none.

@@ -192,7 +192,7 @@ class Design:
         return polyval(step, self.taps) / polyval(step, self.feedback_taps)
 
     def error(self, freqs: ArrayLike, samp_rate: float = 1.0) -> Floats:
-        """The relative error, |H| / w^derivative - 1.
+        """The relative error, `|H| / w^derivative - 1`.
 
         For an FIR design without linear phase, it is the size of the complex relative error, so
         that a wrong delay counts. A recursive design fits only the magnitude.

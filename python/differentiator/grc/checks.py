@@ -60,7 +60,7 @@ _QUICK_TO_MAKE = {
 
 
 def verdict(name: str, parameters: Parameters) -> str:
-    """Gives "raw", or why a block cannot run. `name` is its id, after "differentiator_".
+    """Gives "raw", or why a block cannot run. `name` is its id, after `differentiator_`.
 
     GRC's `asserts` can only show fixed text, but it quotes any unknown type of a parameter.
     So each block's hidden `check` has this call as its type. GRC takes an unknown type for "raw",

@@ -2,6 +2,7 @@
 """A symbol's pulse, and the filters that symbol timing makes from it."""
 
 import math
+import warnings
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,7 +10,7 @@ from scipy import fft, signal
 
 from ..common.arrays import Floats, Samples
 from ..common.messages import refusal
-from ..design import matched
+from ..design import DesignWarning, matched
 from ..design.limits import MAX_LENGTH
 
 LEAST_ROLLOFF = 0.05
@@ -89,7 +90,9 @@ class Pulse:
         return self._rows(self._taps[::-1])
 
     def derivative_rows(self) -> Floats:
-        return self._rows(matched(self._taps).taps)
+        with warnings.catch_warnings():  # a pulse with corners has a rough slope, but a true zero
+            warnings.simplefilter("ignore", DesignWarning)
+            return self._rows(matched(self._taps).taps)
 
     def _rows(self, taps: Floats) -> Floats:
         """As the kernel takes them: oldest first, for times from 0 to 1 sample later."""

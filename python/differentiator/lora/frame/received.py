@@ -10,7 +10,8 @@ class Frame:
 
     Attributes:
         crc_ok: None if the frame has no CRC.
-        snr_db: Of the preamble, with the noise measured inside the bandwidth.
+        snr_db: Of the preamble, with the noise measured inside the bandwidth. It reads low from
+            about 25 dB up.
         carrier_offset: In Hz from where the receiver is tuned.
         clock_ppm: How fast the transmitter's clock is, against the samples'.
         cr: The coding rate's denominator.

@@ -34,7 +34,8 @@ class Settings:
         crc: Whether the payload has a CRC. A receiver reads this too from an explicit header.
         implicit_length: The payload's bytes in a link without headers; None for explicit ones.
         ldro: Low-data-rate optimisation: "on", "off", or "auto" for symbols over 16 ms.
-        sync_word: One byte, or the two of an SX126x, or "any" in a receiver.
+        sync_word: One byte, or the two of an SX126x, or "any" in a receiver. A nibble of 8 or more
+            is also accepted as a negative shift.
         invert_iq: As LoRaWAN downlinks do.
     """
 

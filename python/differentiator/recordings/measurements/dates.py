@@ -11,7 +11,7 @@ import numpy as np
 from ...common.arrays import Samples
 
 _CLOCK = re.compile(
-    r"(?<![\d:])(?P<first>\d+):(?P<second>\d\d)(?::(?P<third>\d\d))?(?:[.,:](?P<fraction>\d+))?"
+    r"(?<![\d:])(?P<first>\d{1,5}):(?P<second>\d\d)(?::(?P<third>\d\d))?(?:[.,:](?P<fraction>\d+))?"
     r"\s?(?P<half>[ap]\.?m\.?)?\s?(?:Z|UTC|GMT)?\s?(?:(?P<zone>[-+]\d\d):?(?P<minutes>\d\d)?)?",
     re.I,
 )

@@ -18,7 +18,8 @@ from .numbers import NumberReader, decimal_mark, unit_of
 from .text import Row, rows_in
 from .times import on_a_grid
 
-_HEAD_ROWS, _ROWS_AT_ONCE = 1200, 1 << 14
+_HEAD_ROWS = 1200
+_ROWS_AT_ONCE = 500  # more would live long enough to set off the garbage collector
 _MOST_FOOTER_ROWS = 20
 _COMMENT = re.compile(r"//|#(?!N/A|[A-Z/0]+[!?])")  # but not a spreadsheet's error, such as #DIV/0!
 
@@ -95,13 +96,15 @@ class _Body:
         self._pieces.append({key: np.delete(each, list(faults), 0) for key, each in piece.items()})
 
     def _refusal(self) -> ValueError:
+        if not self._unread:
+            return refusal("{} has no rows of data, only comments or blanks; check it", self._path)
         line, cell = self._unread[0]
         problem = "{} has {!r:.60} at line {}, unlike the rest of its column; mend or delete it"
         return refusal(problem, self._path, cell, line)
 
     def measurement(self) -> Measurement:
         path, pieces = self._path, [each for each in self._pieces if len(each["lines"])]
-        if not pieces:
+        if all(each["is_blank"].all() for each in pieces):
             raise self._refusal()
         whole = {key: np.concatenate([each.pop(key) for each in pieces]) for key in list(pieces[0])}
         is_blank = whole.pop("is_blank")

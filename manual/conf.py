@@ -4,10 +4,17 @@
 from gnuradio import differentiator
 
 project, release = "gr-differentiator", differentiator.__version__
-extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "manual.links"]
+extensions = [
+    "myst_parser",
+    "sphinx.ext.autodoc",
+    "sphinx.ext.napoleon",
+    "manual.links",
+    "manual.signatures",
+]
 
 default_role = "literal"  # docstrings mark code as Markdown does
 add_module_names = False
+autoclass_content = "both"  # pybind11 has the signature in that of __init__
 autodoc_inherit_docstrings = False
 autodoc_typehints = "none"
 myst_heading_anchors = 3

@@ -80,6 +80,23 @@ def test_a_long_run_in_a_file_that_is_cut_to_its_bits(carrier, byte):
     assert packet.payload == sent and not packet.cut_off
 
 
+@pytest.mark.parametrize("offset", [0, 130])
+@pytest.mark.parametrize("spike_db", [-5, 5, 20])
+@pytest.mark.parametrize("radio", [Radio(), Radio(2, None)])
+def test_a_dc_spike_in_the_channel(radio, spike_db, offset):
+    samples, sent = packets(radio, 20, 16, 20)
+    samples = samples * np.exp(2j * np.pi * offset / 16e3 * np.arange(len(samples)))
+    found = payloads(samples + 10 ** (spike_db / 20), 16, radio, Framing(WORD, 24), offset=offset)
+    assert found[-19:] == sent[1:]  # the first may come before the spike is known
+
+
+@pytest.mark.parametrize("es_n0_db", [15, 30])
+def test_a_tone_at_exactly_0_hz_is_no_spike(es_n0_db):
+    sent = np.random.default_rng(0).bytes(200)
+    samples = in_noise(Radio(2, None, carrier=2).send(LEAD + sent, 20), 20, es_n0_db, margin=0)
+    assert payloads(samples, 20, Radio(2, None), Framing(WORD, 200)) == [sent]
+
+
 def test_it_measures_the_packet():
     radio = Radio(0.55, carrier=-0.2, clock=0.008)
     burst = radio.send(LEAD + np.random.default_rng(0).bytes(100), 20)

@@ -10,6 +10,8 @@
 
 #include <optional>
 
+#include <map>
+
 namespace gr::differentiator {
 namespace {
 
@@ -96,6 +98,24 @@ auto bind_discriminator(py::module_& module, const char* name, const char* summa
         .def("configure", configure, "taps"_a, "gain"_a, "delay"_a = py::none(), configure_help);
 }
 
+// The "Args" section of a constructor's docstring. pybind11 copies it.
+std::string arguments_help(std::initializer_list<const char*> names)
+{
+    static const std::map<std::string, std::string> meanings = {
+        {"taps", "A Design, or a list in convolution order."},
+        {"feedback_taps", "SciPy's `a`, where `taps` is its `b`. A Design has its own."},
+        {"message_band", "The message's highest frequency, in Hz beside `samp_rate`."},
+        {"gain", "Multiplies the derivative per sample. The sample rate makes it per second."},
+        {"decimation", "Keeps one output in this many."},
+        {"delay", "In samples, for a list of taps that is not antisymmetric."},
+        {"period", "For a real input that wraps round, such as 360 for degrees."},
+        {"start", "What the input was before its start: 'zeros', or its 'first' sample."}};
+    std::string text = "Args:\n";
+    for (const char* name : names)
+        text += std::string("    ") + name + ": " + meanings.at(name) + "\n";
+    return text;
+}
+
 template <class Block>
 void bind_fir(py::module_& module, const char* name)
 {
@@ -118,7 +138,8 @@ void bind_fir(py::module_& module, const char* name)
         "FIR differentiator, from a Design, antisymmetric taps, or any taps and their delay. The "
         "optional second output is the input, delayed by exactly delay().")
         .def(py::init(make), "taps"_a, "gain"_a = 1.0, "decimation"_a = 1, "delay"_a = py::none(),
-             "period"_a = py::none(), "start"_a = "zeros")
+             "period"_a = py::none(), "start"_a = "zeros",
+             arguments_help({"taps", "gain", "decimation", "delay", "period", "start"}).c_str())
         .def("configure", configure, "taps"_a, "gain"_a, "delay"_a = py::none(),
              "period"_a = py::none(), configure_help);
 }
@@ -146,7 +167,7 @@ void bind_iir(py::module_& module, const char* name)
     };
     bind_block<Block>(module, name, "Recursive differentiator, from SciPy's b and a, or a Design.")
         .def(py::init(make), "taps"_a, "feedback_taps"_a = py::none(), "gain"_a = 1.0,
-             "start"_a = "zeros")
+             "start"_a = "zeros", arguments_help({"feedback_taps", "gain", "start"}).c_str())
         .def("feedback_taps", &Block::feedback_taps)
         .def("set_taps", set_taps, "taps"_a, "feedback_taps"_a = py::none(),
              "Keeps the feedback taps, unless they or a Design are given.")
@@ -168,7 +189,8 @@ void bind_fm_demod(py::module_& module)
                                     "'phase' or 'iq'. The optional second output is the input, "
                                     "delayed by exactly delay().")
         .def(py::init(make), "taps"_a, "gain"_a = 1.0, "method"_a = "phase", "decimation"_a = 1,
-             "delay"_a = py::none())
+             "delay"_a = py::none(),
+             arguments_help({"taps", "gain", "decimation", "delay"}).c_str())
         .def("method", &fm_demod_cf::method);
 }
 
@@ -187,7 +209,8 @@ void bind_weak_fm_demod(py::module_& module)
         "message follows the carrier. The optional second output is "
         "that filter's, lined up with the first.")
         .def(py::init(make), "taps"_a, "message_band"_a, "samp_rate"_a = 1.0, "gain"_a = 1.0,
-             "decimation"_a = 1, "delay"_a = py::none())
+             "decimation"_a = 1, "delay"_a = py::none(),
+             arguments_help({"taps", "message_band", "gain", "decimation", "delay"}).c_str())
         .def("carrier_to_noise_db", &weak_fm_demod_cf::carrier_to_noise_db);
 }
 
@@ -212,7 +235,7 @@ void bind_shift_add(py::module_& module)
         "Multiplier-free differentiator, int16 in and exact int32 out, from "
         "a stencil, a quantised Design or whole numbers. Divide by gain() for the slope.")
         .def(py::init(make), "taps"_a, "delay"_a = py::none(), "period"_a = py::none(),
-             "start"_a = "zeros")
+             "start"_a = "zeros", arguments_help({"delay", "period", "start"}).c_str())
         .def("set_taps", set_taps, "taps"_a, "delay"_a = py::none())
         .def("configure", configure, "taps"_a, "delay"_a = py::none(), "period"_a = py::none(),
              configure_help);

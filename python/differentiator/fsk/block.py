@@ -36,7 +36,8 @@ class fsk_receiver(FrameBlock):
         offset: Where the signal is, in Hz from the input's centre.
         on_packet: Called with each `Packet`, on the scheduler's thread. An exception is logged.
         frequency: The input's centre on the air, in Hz, if it has no rx_freq tags.
-        The rest are those of `fsk.Link` and `fsk.Framing`.
+
+    The other arguments are those of `fsk.Link` and `fsk.Framing`.
     """
 
     def __init__(

@@ -10,17 +10,19 @@ from ..chain.timing import NOTHING, Frames
 from ..chain.tuner import Tuner
 from ..common.arrays import Samples
 from .link import Link
+from .spike import SpikeRemover
 
 _LARGEST_DEVIATION = 1.2  # against the one that is given
 _SIDEBAND = 0.45  # beyond a tone, in symbol rates
 _TRANSITION = 0.4  # of the passband
 _HIGHEST_PASSBAND = 0.35  # of the output's rate, for the interpolator after it
 _ATTENUATION_DB = 60
+_SPIKE_SYMBOLS = 16  # in each fit of the DC spike
 _SECONDS_AT_ONCE, _FEWEST_AT_ONCE, _MOST_AT_ONCE = 0.02, 1 << 9, 1 << 16
 
 
 class Channel:
-    """Keeps the band that a burst may be in, at a power of two samples a symbol.
+    """Keeps the band that a burst may be in, less any DC spike, at 2^n samples a symbol.
 
     It filters in pieces of one size, so not even its rounding depends on how the input came.
     """
@@ -36,10 +38,16 @@ class Channel:
         at_once = min(max(round(_SECONDS_AT_ONCE * samp_rate), _FEWEST_AT_ONCE), _MOST_AT_ONCE)
         self._frames = Frames(at_once)
         self.outputs = [Output(rate, self._tuner.lookahead + at_once / samp_rate)]
+        self._rate, self._stopband = rate, stopband
+        self.tune(0)
 
     def tune(self, offset: float) -> None:
         self._tuner.set_offset(offset)
+        remover = SpikeRemover(-offset / self._rate, _SPIKE_SYMBOLS * self.sps)
+        self._remover = remover if abs(offset) < self._stopband else None
 
     def __call__(self, samples: Samples) -> list[Samples]:
         pieces = list(map(self._tuner, self._frames(samples)))
+        if self._remover:
+            pieces = list(map(self._remover, pieces))
         return [np.concatenate(pieces) if pieces else NOTHING]

@@ -11,6 +11,7 @@ from ...common.arrays import Samples
 from ..link import Link, nearest_deviation
 from ..packet import Packet
 from ..receiver import Receiver
+from ..spike import without_spike
 from .clock import Rough, measure_roughly
 from .regions import Region, find_regions
 
@@ -68,6 +69,7 @@ def survey(
     What is given is taken to be near the truth, and the rest is measured.
     """
     signals: list[Signal] = []
+    samples = without_spike(samples)
     regions = find_regions(samples, samp_rate)
     found = [
         _examine(samples, samp_rate, each, symbol_rate, deviation, levels, bt) for each in regions

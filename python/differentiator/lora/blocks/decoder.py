@@ -50,8 +50,9 @@ class lora_decoder(FrameBlock):
         symbol_type: "complex" for each symbol's value, and its confidence from 0 to 1 as the
             imaginary part. Or "float", "int" or "short", for plain values.
         on_frame: Called with each `Frame`, on the scheduler's thread. An exception is logged.
-        The rest are those of `Settings`. The frame sync's tag overrides `sf` and `bandwidth`, and
-        stands in for an `implicit_length` of None.
+
+    The other arguments are those of `Settings`. The frame sync's tag overrides `sf` and
+    `bandwidth`, and stands in for an `implicit_length` of None.
     """
 
     def __init__(

@@ -55,7 +55,8 @@ class lora_frame_sync(Tunable):
         margin: The longest delay of a filter that follows, in samples. Each frame's first and last
             symbols are repeated to fill at least that much before it and after it.
         frequency: The input's centre on the air, in Hz, if it has no rx_freq tags.
-        The rest are those of `Settings`.
+
+    The other arguments are those of `Settings`.
     """
 
     def __init__(

@@ -29,7 +29,8 @@ class lora_receiver(FrameBlock, Tunable):
         misalignment: An error in that detector's alignment, in samples at twice the bandwidth.
         on_frame: Called with each `Frame`, on the scheduler's thread. An exception is logged.
         frequency: The input's centre on the air, in Hz, if it has no rx_freq tags.
-        The rest are those of `Settings`.
+
+    The other arguments are those of `Settings`.
     """
 
     def __init__(

@@ -32,7 +32,8 @@ class lora_transmitter(PythonBlock):
         samp_rate: In Hz, at least the bandwidth.
         preamble: The number of up-chirps, 6 or more.
         continuous: Send zeros between frames, where otherwise nothing is sent.
-        The rest are those of `Settings`.
+
+    The other arguments are those of `Settings`.
     """
 
     def __init__(

@@ -8,12 +8,9 @@ lora_sdr is commit 862746d, behind a channel filter.
 
 import tempfile
 from collections.abc import Callable, Iterator
-from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
-from contextlib import suppress
 from functools import partial
 from importlib import import_module
 from importlib.util import find_spec
-from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
@@ -29,7 +26,6 @@ from .measure import new_plot, noise, race, run_promptly, save_plot, table
 
 RATE, BANDWIDTH, LENGTH = 500e3, 125e3, 16
 FRAMES = 200
-_MOST_CRASHES = 10
 SNRS: dict[int, list[float]] = {
     7: [-11, -10, -9, -8, -7.7, -7, -6, -4, -3, -2, -1, 0, 5, 8, 10, 12],
     10: [-19, -18, -17, -16, -15, -14, -9, -7, -6, -5, -4, -3, 5, 10, 12, 14],
@@ -81,7 +77,8 @@ def from_blocks(method: str, path: Path, sf: int) -> bytes:
 def peer(soft: bool, path: Path, sf: int, bandwidth: float = BANDWIDTH) -> bytes:
     sdr = import_module("gnuradio.lora_sdr")
     channel = filter.fir_filter_ccf(1, filter.firdes.low_pass(1, RATE, 68e3, 15e3))
-    channel.set_min_output_buffer(0, max(1 << sf + 4, 8192))
+    # Its frame sync can read before its input, and crashes if that is where the buffer starts.
+    channel.set_min_output_buffer(0, 1 << 22)
     sync = sdr.frame_sync(868_100_000, int(bandwidth), sf, False, [0x12], int(RATE / BANDWIDTH), 8)
     header = sdr.header_decoder(False, 1, LENGTH, True, 2, False)
     sink, top = blocks.vector_sink_b(), gr.top_block()
@@ -116,20 +113,9 @@ if HAS_PEER:
     }
 
 
-def in_a_process(receive: Receiver, path: Path, sf: int) -> bytes:
-    """In noise, gr-lora_sdr's frame sync now and then reads outside its buffer, and crashes."""
-    for _ in range(_MOST_CRASHES):
-        with suppress(BrokenProcessPool), ProcessPoolExecutor(1, get_context("fork")) as pool:
-            return pool.submit(receive, path, sf).result()
-    raise RuntimeError(f"the receiver crashed {_MOST_CRASHES} times on one file")
-
-
 def share_received(path: Path, sf: int, snr_db: float, count: int) -> dict[str, float]:
     payloads = record(path, sf, snr_db, count)
-    received = {
-        name: in_a_process(receive, path, sf) if "gr-lora_sdr" in name else receive(path, sf)
-        for name, receive in RECEIVERS.items()
-    }
+    received = {name: receive(path, sf) for name, receive in RECEIVERS.items()}
     return {
         name: sum(payload in each for payload in payloads) / count
         for name, each in received.items()

@@ -53,10 +53,10 @@ def gain_db(kind, rate, message, ratio_db):
 
 def claimed_db(row):
     """The manual's gain at each carrier-to-noise ratio."""
-    manual = (Path(__file__).parents[2] / "docs/fm.md").read_text()
+    manual = (Path(__file__).parents[2] / "benchmarks/results/fm.md").read_text()
     ratios, gains = (
-        map(float, re.search(rf"^\| {head} \|(.*)\|$", manual, re.M)[1].split("|"))
-        for head in (r"Carrier to noise \(dB\)", row)
+        map(float, re.findall(r"[-+\d.]+", re.search(rf"^\| {head} \|(.*)", manual, re.M)[1]))
+        for head in ("Signal", row)
     )
     return dict(zip(ratios, gains, strict=True))
 

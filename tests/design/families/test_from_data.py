@@ -214,6 +214,11 @@ def test_a_generous_max_delay_changes_nothing():
     assert design.from_data(x, max_delay=5000) == design.from_data(x)
 
 
+def test_a_doubles_rounding_of_large_integers_is_not_taken_for_steps():
+    counts = np.rint(50 * T + 500 * np.sin(T / 40) + 3 * white()).astype(np.int64)
+    assert design.from_data(counts + 1_700_000_000 * 10**9) == design.from_data(counts)
+
+
 def test_nanosecond_stamps():
     elapsed = np.rint(1e6 * T + 500 * np.sin(T / 40) + 3 * white()).astype(np.int64)
     assert design.from_data(elapsed + 1_700_000_000 * 10**9).noise_rms == pytest.approx(3, 0.1)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Floats, Samples
+from ..taps.gaps import is_long_integer, less_first
 
 _MOST_SAMPLES = 1 << 16
 _FEWEST_STEPS = 3  # of rounded values: fewer are a square wave
@@ -43,7 +44,8 @@ class Steps(NamedTuple):
 
 def steps_in(row: Samples) -> Steps:
     middle = max(len(row) - _MOST_SAMPLES, 0) // 2
-    values = row[middle : middle + _MOST_SAMPLES].astype(float)
+    part = row[middle : middle + _MOST_SAMPLES]
+    values = less_first(part) if is_long_integer(part) else part.astype(float)
     values[np.isinf(values)] = np.nan
     changes, finite = np.abs(np.diff(values)), values[np.isfinite(values)]
     if not np.any(changes == 0) or len(np.unique(finite)) <= _FEWEST_STEPS:

@@ -7,6 +7,7 @@ from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ...blocks.frame_sink import FrameBlock, OnFrame
 from ...blocks.metadata import fields_in
@@ -16,8 +17,8 @@ from ...common.arrays import Samples
 from ...common.messages import refusal
 from ..demodulate.buffer import Waiting
 from ..demodulate.decisions import HardDecisions
-from ..demodulate.decoder import decode, decode_header
-from ..frame.coding import FIRST_BLOCK_SYMBOLS
+from ..demodulate.decoder import decode
+from ..frame.coding import FIRST_BLOCK_SYMBOLS, decode_blocks
 from ..frame.received import Frame
 from ..frame.settings import Settings
 from .frame_sync import FRAME_TAG
@@ -120,17 +121,17 @@ class _StreamDecoder:
         return [frame] if frame else []
 
     def _read_untagged(self, has_ended: bool) -> list[Frame]:
-        frames = []
-        while len(self._symbols) >= FIRST_BLOCK_SYMBOLS:
-            first = _decisions(self._symbols[:FIRST_BLOCK_SYMBOLS], self.settings)
-            header, block = decode_header(first, self.settings)
-            used = 1
-            if header and not block.corrected.any():
-                is_over, frame, used = self._read({}, has_ended)
-                if not is_over:
-                    break
-                frames += [frame] if frame else []
-            self._symbols = self._symbols[used:]
+        frames, symbols, end = [], self._symbols, 0
+        for start in _faultless_first_blocks(symbols, self.settings):
+            if start < end:
+                continue
+            self._symbols = symbols[start:]
+            is_over, frame, used = self._read({}, has_ended)
+            if not is_over:
+                return frames
+            frames += [frame] if frame else []
+            end = start + used
+        self._symbols = symbols[max(end, len(symbols) - FIRST_BLOCK_SYMBOLS + 1) :]
         return frames
 
     def _read(self, facts: dict[str, Any], has_ended: bool) -> tuple[bool, Frame | None, int]:
@@ -157,9 +158,21 @@ class _StreamDecoder:
         return False, None, 0
 
 
-def _decisions(items: Samples, settings: Settings) -> HardDecisions:
-    """Values that come with no confidence at all are taken as certain."""
-    is_a_number = np.abs(items) < 1e9
-    values, confidence = (np.where(is_a_number, each, 0) for each in (items.real, items.imag))
-    confidence = np.clip(confidence, 0, 1) if confidence.any() else 1.0 * is_a_number
-    return HardDecisions(np.rint(values).astype(int) % settings.chips, confidence, settings.sf)
+def _faultless_first_blocks(symbols: Samples, settings: Settings) -> list[int]:
+    """Each place from which the symbols would need no correction, as a frame's first block."""
+    if len(symbols) < FIRST_BLOCK_SYMBOLS:
+        return []
+    blocks = sliding_window_view(symbols, FIRST_BLOCK_SYMBOLS)
+    evidence = _decisions(blocks, settings).evidence(0, settings.starts_narrow)
+    corrected = decode_blocks(evidence, FIRST_BLOCK_SYMBOLS).corrected
+    return np.flatnonzero(~corrected.reshape(len(blocks), -1).any(axis=1)).tolist()
+
+
+def _decisions(rows: Samples, settings: Settings) -> HardDecisions:
+    """For one row after another. A row that has no confidence at all is taken as certain."""
+    is_a_number = np.abs(rows) < 1e9
+    values, confidence = (np.where(is_a_number, each, 0) for each in (rows.real, rows.imag))
+    has_confidence = confidence.any(axis=-1, keepdims=True)
+    confidence = np.where(has_confidence, np.clip(confidence, 0, 1), is_a_number)
+    symbols = np.rint(values).astype(int) % settings.chips
+    return HardDecisions(symbols.ravel(), confidence.ravel(), settings.sf)

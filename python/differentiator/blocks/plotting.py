@@ -9,6 +9,7 @@ from scipy import signal
 
 from ..common.arrays import Floats, Samples
 from ..common.text import one_line
+from ..common.units import frequency_unit
 from ..design import Design
 
 _IIR_SAMPLES = 12
@@ -58,8 +59,7 @@ def draw_errors(axes: Any, designs: Sequence[Design], samp_rate: float) -> None:
 
 def _frequency_axis(axes: Any, designs: Sequence[Design], samp_rate: float) -> Floats:
     top = min(_BANDS_SHOWN * max(map(_band, designs)), 0.5) * samp_rate
-    unit = "cycles per sample" if samp_rate == 1 else "Hz"
-    axes.set(xlabel=f"Frequency ({unit})", xlim=(0, top))
+    axes.set(xlabel=f"Frequency ({frequency_unit(samp_rate)})", xlim=(0, top))
     return np.linspace(0, top, 4001)[1:]
 
 

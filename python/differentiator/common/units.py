@@ -31,6 +31,11 @@ def written(value: float, unit: str = "Hz") -> str:
     return f"{value / _PREFIXES[prefix]:.10g} {prefix if prefix == 'k' else prefix.upper()}{unit}"
 
 
+def frequency_unit(samp_rate: float) -> str:
+    """A rate of 1 stands for none."""
+    return "cycles per sample" if samp_rate == 1 else "Hz"
+
+
 def percent(fraction: float) -> str:
     """To two figures, and never with an exponent."""
     return np.format_float_positional(100 * fraction, 2, fractional=False, trim="-") + "%"

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...blocks import plotting
 from ...common.arrays import Samples
+from ...common.units import frequency_unit
 from ...design import Design
 from ...design.solvers.spectrum import Spectrum
 from ...recordings import Recording
@@ -47,7 +48,7 @@ def design_from_data(path: Path, chosen: Design, spectrum: Spectrum, samp_rate: 
     gains = 20 * np.log10(np.abs(chosen.response(freqs, samp_rate)) + 1e-30)
     below.semilogx(freqs, ideal, "k:", label="ideal")
     below.semilogx(freqs, gains, lw=0.8, label=plotting.literal(chosen.name))
-    unit = "cycles per sample" if samp_rate == 1 else "Hz"
+    unit = frequency_unit(samp_rate)
     below.set(title="Response", xlabel=f"Frequency ({unit})", ylabel="Gain (dB)")
     below.set_ylim(gains.max() - 80, gains.max() + 20)
     for axes in above, below:

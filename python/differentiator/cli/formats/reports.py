@@ -6,13 +6,14 @@ from collections.abc import Sequence
 
 from ...common.arrays import Floats
 from ...common.text import one_line
+from ...common.units import frequency_unit
 from ...design import Design
 
 _ERRORS = {"0.1%": 0.001, "1%": 0.01, "5%": 0.05}
 
 
 def summary(design: Design, samp_rate: float) -> str:
-    unit = "cycles per sample" if samp_rate == 1 else "Hz"
+    unit = frequency_unit(samp_rate)
     rows = {"taps": _numbers(design.taps, ".9g" if design.is_fir else "")}
     if not design.is_fir:
         rows["feedback taps"] = _numbers(design.feedback_taps)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from ...common.arrays import Floats
 from ...common.checks import positive, within
 from ...common.messages import Message, refusal
+from ...common.units import frequency_unit
 from ..core import Design, label
 from ..limits import MAX_LENGTH, derivative_order
 from ..quality import judged
@@ -121,8 +122,7 @@ def _doubt(
     """The likeliest reason why the design may be wrong, if there is one, and the way out."""
 
     def frequency(cycles: float) -> str:
-        unit = "cycles per sample" if samp_rate == 1 else "Hz"
-        return f"{float(f'{cycles * samp_rate:.3g}'):g} {unit}"
+        return f"{float(f'{cycles * samp_rate:.3g}'):g} {frequency_unit(samp_rate)}"
 
     if wrap:
         doubt = f"took jumps of about {wrap:.6g} for signal, though they look like wraps"

@@ -5,6 +5,7 @@ from collections import deque
 
 import numpy as np
 
+from ..chain.circle import circle_centres
 from ..chain.filters import shifter
 from ..chain.timing import Adaptive
 from ..common.arrays import Samples, phasors
@@ -131,21 +132,16 @@ def _median(centres: deque[complex]) -> complex:
 
 def _circle_centre(points: Samples, distance: float) -> complex | None:
     """For points whose mean has been moved to 0, by `distance`. None if they are no circle."""
-    powers = points.real**2 + points.imag**2
-    spread, flatness = powers.mean(), np.mean(points * points)
+    spread, flatness = np.var(points), np.mean(points * points)
     thinnest = spread - abs(flatness)
     if not thinnest > _LEAST_BEND * spread:
         return None
-    # The least-squares solution of |x|^2 = 2 Re(x conj(centre)) + constant.
-    pull = np.mean(powers * points)
-    centre = (spread * pull - flatness * np.conj(pull)) / (spread**2 - abs(flatness) ** 2)
+    centre = complex(circle_centres(points))
     squared_radii = np.abs(points - centre) ** 2
     misfit = np.var(squared_radii)
     if thinnest < _LEAST_ROUNDNESS * spread:
-        return (
-            complex(centre) if misfit < _MOST_ARC_MISFIT * squared_radii.mean() * thinnest else None
-        )
+        return centre if misfit < _MOST_ARC_MISFIT * squared_radii.mean() * thinnest else None
     # Noise around a bare carrier is round too, but it fills its circle.
     is_ring = misfit < _MOST_RING_MISFIT * spread**2
     is_around_zero = thinnest > _LEAST_ROUNDNESS * (spread + distance**2)
-    return complex(centre) if is_ring or is_around_zero else None
+    return centre if is_ring or is_around_zero else None

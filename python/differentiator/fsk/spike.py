@@ -2,11 +2,12 @@
 """Removes a radio's DC spike, and leaves a tone that happens to lie at 0 Hz.
 
 FSK lies on a circle, and noise in a cloud, and the spike is the centre of either. So each stretch
-of samples gets Kasa's circle fit (1976), and a centre is taken only if nearly all of them agree.
+of samples gets a circle fit, and a centre is taken only if nearly all of them agree.
 """
 
 import numpy as np
 
+from ..chain.circle import circle_centres
 from ..chain.timing import NOTHING, Frames
 from ..common.arrays import Samples, phasors
 
@@ -45,12 +46,7 @@ class SpikeRemover:
 
 def _centres(rows: Samples) -> Samples:
     means = rows.mean(axis=1, dtype=complex)
-    off = rows - means[:, None]
-    powers = off.real**2 + off.imag**2
-    power, square, skew = (each.mean(axis=1) for each in (powers, off * off, powers * off))
-    # The last term keeps a stretch that lies on a line, or on one point, to its mean.
-    determinant = power**2 - np.abs(square) ** 2 + 1e-3 * power**2 + 1e-200
-    return means + (power * skew - square * skew.conj()) / determinant
+    return means + circle_centres(rows - means[:, None], damping=1e-3)
 
 
 def _agreed(centres: Samples) -> complex:

@@ -194,6 +194,12 @@ def test_an_angle_is_unwrapped_or_its_wraps_are_said(period, dtype):
     )
 
 
+def test_wraps_are_said_in_whichever_row_they_are():
+    roll, yaw = 20 * np.sin(T / 60) + white(), (0.9 * T + white()) % 360
+    with pytest.warns(DesignWarning, match="about 360 .*look like wraps"):
+        design.from_data([roll, yaw])
+
+
 def test_a_square_wave_does_not_look_like_wraps():
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")

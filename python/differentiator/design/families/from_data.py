@@ -51,10 +51,10 @@ def from_data(
     """
     derivative, edge = derivative_order(derivative), checked_edge(stopband, samp_rate)
     longest_delay, rows = checked_delay(max_delay), Rows(x, period)
-    bridge = _FIRST_BRIDGE
+    bridge, steps = _FIRST_BRIDGE, steps_in(rows.rows[0])
     for _ in range(_MOST_PASSES):  # which gaps are short depends on the band that is found
         records = rows.records(bridge)
-        spectrum = analyse(records, steps_in(rows.rows[0]), edge)
+        spectrum = analyse(records, steps, edge)
         fit, longest = wiener.fit(records, spectrum, derivative), min(map(len, records))
         taps, delay = _taps(fit.model, longest, MAX_LENGTH)
         before, bridge = bridge, longest_short_gap(float(taps @ taps), derivative)
@@ -73,7 +73,7 @@ def from_data(
         noise_rms=fit.noise_rms * (math.sqrt(2) if np.iscomplexobj(x) else 1),
         curve_fit=fit.model,
     )
-    wrap = None if period or np.iscomplexobj(x) else likely_period(rows.rows[0])
+    wrap = None if period or np.iscomplexobj(x) else likely_period(rows.rows)
     doubt, way_out = _doubt(fit, spectrum, wrap, samp_rate)
     return judged(chosen, way_out, [doubt] if doubt else [])
 

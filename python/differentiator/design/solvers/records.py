@@ -3,6 +3,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -82,9 +83,9 @@ def segments(records: Sequence[Samples], length: int) -> Iterator[Floats]:
             yield less_first(windows[some])
 
 
-def likely_period(row: Samples) -> float | None:
-    """The period, if the row jumps now and then across nearly all of its range, as at a wrap."""
-    for piece in pieces(row):
+def likely_period(rows: Sequence[Samples]) -> float | None:
+    """The period, if a row jumps now and then across nearly all of its range, as at a wrap."""
+    for piece in chain.from_iterable(map(pieces, rows)):
         with np.errstate(invalid="ignore"):
             values = piece.astype(np.promote_types(piece.dtype, np.float32), copy=False)
             span, steps = (

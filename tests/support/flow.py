@@ -62,9 +62,20 @@ def values_of(sink, key):
 
 
 def in_calls_of(size, block):
-    """For a Python block that says how much input it takes."""
-    own = block.inputs_to_take
-    block.inputs_to_take = lambda *room: min(own(*room), size)
+    """For a Python block that says how much input it takes.
+
+    Each call's input is then overwritten at once, as the scheduler may do at any time.
+    """
+    inputs_to_take, work = block.inputs_to_take, block.work
+
+    def work_and_overwrite(input_items, output_items):
+        samples = input_items[0].copy()
+        result = work([samples], output_items)
+        samples[:] = np.nan
+        return result
+
+    block.inputs_to_take = lambda *room: min(inputs_to_take(*room), size)
+    block.work = work_and_overwrite
     return block
 
 

@@ -48,6 +48,6 @@ class Channel:
 
     def __call__(self, samples: Samples) -> list[Samples]:
         pieces = list(map(self._tuner, self._frames(samples)))
-        if self._remover:
-            pieces = list(map(self._remover, pieces))
+        if pieces and self._remover:
+            pieces = self._remover(pieces)
         return [np.concatenate(pieces) if pieces else NOTHING]

@@ -5,15 +5,18 @@ FSK lies on a circle, and noise in a cloud, and the spike is the centre of eithe
 of samples gets a circle fit, and a centre is taken only if nearly all of them agree.
 """
 
+import cmath
+
 import numpy as np
 
 from ..chain.circle import circle_centres
 from ..chain.timing import NOTHING, Frames
-from ..common.arrays import Samples, phasors
+from ..common.arrays import Floats, Integers, Samples, phasors
 
 _FEWEST_STRETCHES, _MOST_STRETCHES = 8, 64
 _NEW_STRETCHES = 16  # from one piece of the input: more would only cost time
 _NEAR, _AGREEING_SHARE = 0.7, 0.9  # against the spike's size, and of the stretches
+_NO_CENTRE = complex(np.nan, np.nan)
 
 
 def without_spike(samples: Samples) -> Samples:
@@ -22,7 +25,7 @@ def without_spike(samples: Samples) -> Samples:
     if length < _FEWEST_STRETCHES:
         return samples
     rows = samples[: length * _MOST_STRETCHES].reshape(-1, length)
-    return samples - _agreed(_centres(rows))
+    return samples - _agreed(_centres(rows)[None])[0].item()
 
 
 class SpikeRemover:
@@ -30,28 +33,45 @@ class SpikeRemover:
 
     def __init__(self, frequency: float, stretch: int) -> None:
         self._frequency, self._turns, self._tone = frequency, 0.0, NOTHING
-        self._stretches, self._centres = Frames(stretch), NOTHING
+        self._stretches, self._centres = Frames(stretch), np.full(_MOST_STRETCHES, _NO_CENTRE)
 
-    def __call__(self, samples: Samples) -> Samples:
-        if len(samples) > len(self._tone):
-            self._tone = phasors(self._frequency * np.arange(len(samples) + 1))
-        tone = self._tone[: len(samples)] * complex(np.exp(2j * np.pi * self._turns))
-        self._turns = (self._turns + self._frequency * len(samples)) % 1
-        rows = self._stretches(samples * tone.conj())
-        new = _centres(rows[:: 1 + len(rows) // _NEW_STRETCHES])
-        self._centres = np.concatenate([self._centres, new])[-_MOST_STRETCHES:]
-        spike = _agreed(self._centres)
-        return samples - spike * tone if spike else samples
+    def __call__(self, pieces: list[Samples]) -> list[Samples]:
+        """Each piece loses the spike that is known at its end. They are fitted all at once."""
+        tones = [self._next_tone(len(piece)) for piece in pieces]
+        whole = (self._stretches(x * tone.conj()) for x, tone in zip(pieces, tones, strict=True))
+        chosen = [rows[:: 1 + len(rows) // _NEW_STRETCHES] for rows in whole]
+        centres = np.concatenate([self._centres, _centres(np.concatenate(chosen))])
+        self._centres = centres[-_MOST_STRETCHES:]
+        firsts = np.cumsum(list(map(len, chosen)))
+        spikes = _agreed(centres[firsts[:, None] + np.arange(_MOST_STRETCHES)]).tolist()
+        return [
+            x - spike * tone if spike else x
+            for x, spike, tone in zip(pieces, spikes, tones, strict=True)
+        ]
+
+    def _next_tone(self, count: int) -> Samples:
+        if count > len(self._tone):
+            self._tone = phasors(self._frequency * np.arange(count + 1))
+        turns, self._turns = self._turns, (self._turns + self._frequency * count) % 1
+        return self._tone[:count] * cmath.exp(2j * cmath.pi * turns)
 
 
 def _centres(rows: Samples) -> Samples:
-    means = rows.mean(axis=1, dtype=complex)
+    rows = rows.astype(complex)
+    means = rows.mean(axis=1)
     return means + circle_centres(rows - means[:, None], damping=1e-3)
 
 
-def _agreed(centres: Samples) -> complex:
-    if len(centres) < _FEWEST_STRETCHES:
-        return 0
-    middle = complex(np.median(centres.real), np.median(centres.imag))
-    is_near = np.abs(centres - middle) < _NEAR * abs(middle)
-    return middle if is_near.mean() >= _AGREEING_SHARE else 0
+def _agreed(centres: Samples) -> Samples:
+    """For each row, the median of its centres if they agree, or else 0."""
+    counts = np.isfinite(centres).sum(axis=1)
+    middles = _medians(centres.real, counts) + 1j * _medians(centres.imag, counts)
+    is_near = np.abs(centres - middles[:, None]) < _NEAR * np.abs(middles[:, None])
+    is_agreed = (counts >= _FEWEST_STRETCHES) & (is_near.sum(axis=1) >= _AGREEING_SHARE * counts)
+    return np.where(is_agreed, middles, 0)
+
+
+def _medians(rows: Floats, counts: Integers) -> Floats:
+    """As np.nanmedian, which is slow on a row or two."""
+    ordered, each = np.sort(rows), np.arange(len(rows))
+    return (ordered[each, (counts - 1) // 2] + ordered[each, counts // 2]) / 2

@@ -18,7 +18,9 @@ _FEWEST_OUTPUTS = 256  # a receiver gives nothing of use before this many
 
 
 def progress_bar(recording: Recording) -> tqdm:
-    return tqdm(total=recording.stated_length, unit="S", unit_scale=True, leave=False, disable=None)
+    """By default, tqdm would show an old count for up to 20 s when a fast input slows down."""
+    total = recording.stated_length
+    return tqdm(total=total, unit="S", unit_scale=True, leave=False, disable=None, miniters=0)
 
 
 def run_to_end(

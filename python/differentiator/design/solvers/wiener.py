@@ -194,7 +194,9 @@ class _Likelihood:
         shape = SignalModel(1.0, corner, order, self._derivative, self._edge, self._interference)
         expected, found = [], []
         for coefficients, seen in zip(self._found, self._seen, strict=True):
-            left, strengths, _ = np.linalg.svd(seen * np.sqrt(shape.density(self._w)), False)
+            # Its triangular factor has the same left singular vectors, and is far smaller.
+            triangle = np.linalg.qr((seen * np.sqrt(shape.density(self._w))).T, mode="r")
+            left, strengths, _ = np.linalg.svd(np.transpose(triangle), False)
             expected.append(strengths**2)
             found.append(np.sum((coefficients @ left) ** 2, axis=0))
         powers = np.concatenate(expected)

@@ -121,7 +121,8 @@ class _StreamDecoder:
         return [frame] if frame else []
 
     def _read_untagged(self, has_ended: bool) -> list[Frame]:
-        frames, symbols, end = [], self._symbols, 0
+        frames: list[Frame] = []
+        symbols, end = self._symbols, 0
         for start in _faultless_first_blocks(symbols, self.settings):
             if start < end:
                 continue

@@ -68,7 +68,9 @@ class Waveform:
         time = np.where(is_data, time + 1 - last_down, time)
         slot = np.clip(np.floor(time).astype(int), 0, len(self._slots) - 1)
         symbol = self._slots[slot]
-        turns = _turns(((time - slot) * chips + symbol) % chips, chips) - _turns(symbol, chips)
+        chip = (time - slot) * chips + symbol
+        chip -= chips * np.floor(chip / chips)  # as %, which is slow on floats
+        turns = _turns(chip, chips) - _turns(self._slots, chips)[slot]
         turns = np.where((slot >= first_down) & ~is_data, -turns, turns)
         turns -= is_data * _turns(np.array(last_down * chips), chips)
         samples = phasors(-turns if self._settings.invert_iq else turns)

@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+from importlib.util import cache_from_source
 from pathlib import Path
 
 import numpy as np
@@ -56,6 +57,8 @@ def check_link_grc(shell, program):
 
 def test_a_private_prefix_can_be_used_moved_and_uninstalled(shell, tmp_path):
     printed = shell(f"cmake --install {BUILD} --prefix '{tmp_path}/my prefix'")
+    sources = list((tmp_path / "my prefix").glob("lib*/**/*.py"))
+    assert len(sources) > 100 and all(Path(cache_from_source(each)).exists() for each in sources)
     exports = "\n".join(re.findall(r"^ +(export .*)", printed, re.M))
     check_demodulates(shell, tmp_path, f"{exports}\ngr_differentiator doctor\ngr_differentiator")
     shell("mv 'my prefix' moved")
@@ -125,6 +128,8 @@ def test_the_debian_package(shell, tmp_path):
     depends = shell("dpkg-deb --field *.deb Depends")
     assert all(name in depends for name in ("libhwy", "libgnuradio-runtime", "python3-soundfile"))
     assert [path.name for path in (tmp_path / "root").iterdir()] == ["usr"]
+    assert not list(tmp_path.glob("root/**/*.pyc"))  # they are made where it is installed
+    assert "py3compile" in shell("dpkg-deb --info *.deb postinst")
     check_demodulates(shell, tmp_path, "root/usr/bin/gr_differentiator")
 
 

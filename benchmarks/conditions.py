@@ -136,8 +136,8 @@ def audio(samples: Samples, chain: list[Any]) -> Floats:
         for port, sink in enumerate(sinks):
             top.connect((chain[-1], port), sink)
         run_promptly(top)
-    shortest = min(len(sink.data()) for sink in sinks)
-    return np.array([sink.data()[:shortest] for sink in sinks])
+    channels = [sink.data() for sink in sinks]
+    return np.array([each[: min(map(len, channels))] for each in channels])
 
 
 def mono_sinad_db(

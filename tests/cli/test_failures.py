@@ -3,6 +3,7 @@
 
 import os
 import pty
+import resource
 import signal
 import subprocess
 import sys
@@ -15,7 +16,7 @@ from gnuradio.differentiator import recording_source
 from gnuradio.differentiator.cli.running import run_to_end
 from gnuradio.differentiator.cli.sinks import Writer
 
-from support.command import command, memory_cap, refusal
+from support.command import command, refusal
 from support.flow import wait_until
 from support.signals import fm_of_tones
 
@@ -48,7 +49,7 @@ def is_untouched(folder):
 )
 def test_absurd_settings_fail_under_a_cap_on_memory_and_time(folder, arguments, reason):
     words = [*arguments.split(), "a_240k.cf32"]
-    run = command(*words, status=1, preexec_fn=memory_cap(), timeout=60)
+    run = command(*words, status=1, limits={resource.RLIMIT_AS: 4 << 30}, timeout=60)
     assert reason in run.stderr.decode().splitlines()[-1]
     assert b"Traceback" not in run.stderr and is_untouched(folder)
 

@@ -115,14 +115,12 @@ def test_redirected_input_is_not_overwritten(station):
 
 @pytest.mark.parametrize("mode", ["wbfm", "raw"])
 def test_running_out_of_room_keeps_the_old_output(tmp_path, mode):
-    def limit_file_size():  # it still leaves room for the scheduler's buffers, which are files too
-        resource.setrlimit(resource.RLIMIT_FSIZE, (5 << 20, 5 << 20))
-
+    limits = {resource.RLIMIT_FSIZE: 5 << 20}  # with room for the scheduler's buffers, also files
     with (tmp_path / "long_240k.cu8").open("wb") as file:
         file.truncate(20 << 20)
     (tmp_path / "old").write_text("precious")
     options = ["-o", tmp_path / "old", "--mode", mode]
-    run = command("fm", file.name, *options, status=1, preexec_fn=limit_file_size)
+    run = command("fm", file.name, *options, status=1, limits=limits)
     _, line = run.stderr.decode().splitlines()
     assert "with room" in line or "too large" in line
     assert (tmp_path / "old").read_text() == "precious" and len(list(tmp_path.iterdir())) == 2

@@ -13,12 +13,12 @@ import zlib
 import numpy as np
 import pytest
 
-from support.command import memory_cap
 from support.recordings import CODES, FORMS, gz, save, sigmf_members, tar_bytes, zip_bytes
 
 # Each file is read in a fork of its own, which starts from the same memory.
 _READER = """
 import json, os, resource, sys, warnings
+resource.setrlimit(resource.RLIMIT_AS, (4 << 30, 4 << 30))
 from gnuradio.differentiator.recordings import Recording, RecordingError
 warnings.simplefilter("ignore")
 for path in sys.argv[1:]:
@@ -39,7 +39,7 @@ for path in sys.argv[1:]:
 
 def outcomes_and_peaks_mib(paths):
     words = [sys.executable, "-c", _READER, *paths]
-    printed = subprocess.check_output(words, preexec_fn=memory_cap(), timeout=120)
+    printed = subprocess.check_output(words, timeout=120)
     return dict(zip(paths, map(json.loads, printed.splitlines()), strict=True))
 
 

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Runs the installed command line."""
 
-import resource
 import shutil
 import subprocess
 
@@ -11,7 +10,7 @@ from .forks import run_program
 def command(*arguments, status=0, **options):
     """It is launched afresh only for options that a fork cannot give."""
     program = shutil.which("gr_differentiator")
-    if options.keys() <= {"input", "cwd"}:
+    if options.keys() <= {"input", "cwd", "timeout", "limits"}:
         run = run_program(program, *arguments, **options)
     else:
         run = subprocess.run([program, *map(str, arguments)], capture_output=True, **options)
@@ -23,8 +22,3 @@ def refusal(*arguments, **options):
     """The one line that a failed run prints."""
     (line,) = command(*arguments, status=1, **options).stderr.decode().splitlines()
     return line
-
-
-def memory_cap(gibibytes=4):
-    """For `preexec_fn`."""
-    return lambda: resource.setrlimit(resource.RLIMIT_AS, (gibibytes << 30,) * 2)

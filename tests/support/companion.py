@@ -45,6 +45,12 @@ class Canvas:
         platform().save_flow_graph(str(folder / "saved.grc"), self.graph)
         return Canvas.opened(folder / "saved.grc")
 
+    def reloaded(self):
+        """As `reopened`, without the YAML, which takes longer than all the rest."""
+        saved, self.graph = self.graph.export_data(), platform().make_flow_graph()
+        self.graph.import_data(saved)
+        return self
+
     def ours(self):
         return [block for block in self.graph.blocks if "differentiator" in block.key]
 
@@ -69,7 +75,8 @@ class Canvas:
         block = self.graph.new_block(key)
         for parameter, value in ({"id": name} | values).items():
             block.params[parameter].set_value(value)
-        self.graph.rewrite()
+        # A stock block's ports need no names, and `generate` rewrites the whole graph anyway.
+        (self.graph if block.is_variable or "differentiator" in key else block).rewrite()
         return block
 
     def wire(self, *blocks):

@@ -4,6 +4,7 @@
 import ctypes
 import multiprocessing
 import os
+import resource
 import runpy
 import subprocess
 import sys
@@ -21,15 +22,18 @@ _SERVER.set_forkserver_preload(
 _LOG_SETTINGS = {"GR_CONF_LOG_LOG_FILE": "stderr", "GR_CONF_LOG_LOG_LEVEL": "warn"}
 
 
-def run_program(path, *arguments, input=b"", cwd="."):
-    """As subprocess.run, with its output captured."""
+def run_program(path, *arguments, input=b"", cwd=".", timeout=None, limits=None):
+    """As subprocess.run, with its output captured. `limits` has values for resource.setrlimit."""
     words = [str(path), *map(str, arguments)]
     with tempfile.NamedTemporaryFile() as out, tempfile.NamedTemporaryFile() as err:
         details = words, input, Path(cwd).resolve(), dict(os.environ), out.name, err.name
-        process = _SERVER.Process(target=_be_program, args=details)
+        process = _SERVER.Process(target=_be_program, args=(*details, limits or {}))
         with mock.patch.dict(os.environ, _LOG_SETTINGS):
             process.start()
-        process.join()
+        process.join(timeout)
+        if process.is_alive():
+            process.kill()
+            raise subprocess.TimeoutExpired(words, timeout)
         return subprocess.CompletedProcess(words, process.exitcode, out.read(), err.read())
 
 
@@ -40,7 +44,9 @@ def printed_by(path, *arguments, **options):
     return run.stdout.decode(), run.stderr.decode()
 
 
-def _be_program(words, given, folder, environment, out, err):
+def _be_program(words, given, folder, environment, out, err, limits):
+    for kind, limit in limits.items():
+        resource.setrlimit(kind, (limit, limit))
     os.chdir(folder)
     os.environ.clear()
     os.environ.update(environment)

@@ -6,6 +6,7 @@ from gnuradio import blocks, differentiator, gr
 from gnuradio.differentiator import lora
 
 from .flow import source
+from .signals import phasors
 
 PAYLOAD = b"sixteen bytes..."
 GOOD = [(PAYLOAD, True)]
@@ -24,7 +25,7 @@ def waveform(symbols, sf, per_chip, sync=(8, 16), preamble=8, delay=0.0, ppm=0.0
     piece = np.clip(np.searchsorted(edges, time, "right") - 1, 0, len(shifts) - 1)
     t, s = time - edges[piece], shifts[piece]
     turns = t * t / (2 * n) + (s / n - 0.5) * t - np.maximum(t - (n - s), 0)
-    return np.where(time < 0, 0, np.exp(2j * np.pi * signs[piece] * turns)).astype(np.complex64)
+    return np.where(time < 0, 0, phasors(signs[piece] * turns))
 
 
 def as_a_radio(symbols, sf, per_chip, sync=(8, 16), preamble=8):
@@ -58,7 +59,7 @@ def channel(samples, per_chip, snr_db, cycles=0.0, seed=0):
     """The SNR is inside the bandwidth, and `cycles` is the carrier offset for each sample."""
     spread = np.sqrt(per_chip / 2) * 10 ** (-snr_db / 20)
     noise = np.random.default_rng(seed).normal(0, spread, 2 * len(samples)).view(complex)
-    turning = np.exp(2j * np.pi * cycles * np.arange(len(samples)))
+    turning = phasors(cycles * np.arange(len(samples)))
     return (samples * turning + noise).astype(np.complex64)
 
 

@@ -14,6 +14,12 @@ def noise(count, dtype=np.float32, seed=0):
     return rng.normal(size=count).astype(dtype)
 
 
+def phasors(turns):
+    """In single precision, in which NumPy is several times as fast."""
+    angle = (2 * np.pi * (turns - np.rint(turns))).astype(np.float32)
+    return np.cos(angle) + 1j * np.sin(angle)
+
+
 def random_taps(length):
     half = np.random.default_rng(length).normal(size=length // 2) / np.sqrt(length)
     return np.r_[half, np.zeros(length % 2), -half[::-1]].astype(np.float32).astype(float)

@@ -85,3 +85,8 @@ def test_a_refusal_loses_nothing(log, tmp_path, options, words):
 def test_design_from_data_reads_the_same_files(log):
     printed = command("design", "from_data", log, "--max-delay", "10").stdout.decode()
     assert "delay 10" in printed and "Hz" in printed and "0.5" in printed.replace("0.49", "0.5")
+
+
+def test_a_log_of_one_sample_a_second_has_its_band_in_hertz(log, tmp_path):
+    run = command("apply", log, "-o", tmp_path / "out.npy", "--samp-rate", "1")
+    assert run.stderr.decode().endswith(" Hz\n")

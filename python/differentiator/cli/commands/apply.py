@@ -10,7 +10,7 @@ import numpy as np
 
 from ...common.checks import positive
 from ...common.text import one_line
-from ...common.units import frequency_unit, written
+from ...common.units import written
 from ...design import Design
 from ...recordings.measurements import Measurement
 from ..formats import derivatives, plots
@@ -53,7 +53,7 @@ def run(options: argparse.Namespace) -> None:
             name = derivatives.name_of(measured, chosen.derivative)
             plots.derivative(picture, measured, result, name)
     say(_about_data(options.file, measured))
-    say(_about_design(chosen, measured.samp_rate or 1))
+    say(_about_design(chosen, measured.samp_rate))
 
 
 def _design(measured: Measurement, options: argparse.Namespace) -> Design:
@@ -78,8 +78,9 @@ def _about_data(file: str, measured: Measurement) -> str:
     return f"{', '.join(facts)}, at {rate}; the result is per second"
 
 
-def _about_design(chosen: Design, samp_rate: float) -> str:
+def _about_design(chosen: Design, samp_rate: float | None) -> str:
     if chosen.noise_rms is None:
         return f"applied {chosen.name}"
-    band = f"{(chosen.passband or 0) * samp_rate:.3g} {frequency_unit(samp_rate)}"
-    return f"chose {chosen.name}: noise of {chosen.noise_rms:.3g} rms, and a band of {band}"
+    band = f"{(chosen.passband or 0) * (samp_rate or 1):.3g}"
+    unit = "Hz" if samp_rate else "cycles per sample"
+    return f"chose {chosen.name}: noise of {chosen.noise_rms:.3g} rms, and a band of {band} {unit}"

@@ -97,7 +97,8 @@ def every_option():
                 yield pytest.param(key, values, id=f"{key}-{name}-{option}")
 
 
-@pytest.mark.filterwarnings("ignore:.*(format right|looks like cs8|has a slope|lone line)")
+@pytest.mark.filterwarnings("ignore:.*(is the format right|looks like cs8|has a slope of)")
+@pytest.mark.filterwarnings("ignore:.*took a lone line")
 @pytest.mark.parametrize("key, values", list(every_option()))
 def test_each_block_generates_and_runs_with_each_option(tmp_path, key, values):
     canvas = Canvas(samp_rate=500e3)

@@ -101,14 +101,14 @@ def test_only_an_enum_has_options_and_labels_are_fixed(key):
     "value", ["None", "", "undefined", "1 / 0", "'text'", "[1, 2]", "-1", "1e999"]
 )
 @pytest.mark.parametrize("key", our_blocks())
-def test_no_value_stops_a_flowgraph_from_opening(key, value):
+def test_no_value_stops_a_flowgraph_from_opening(tmp_path, key, value):
     for samp_rate, fields in (value, "samp_rate"), ("500e3", value):
         canvas = Canvas(samp_rate)
         block = canvas.drop(key, "ours")
         for each in block.params.values():
             if each.dtype not in ("enum", "id") and each.key not in ("check", "value"):
                 each.set_value(fields)
-        (block,) = canvas.reloaded().ours()
+        (block,) = canvas.reopened(tmp_path).ours()
         block.validate()
         block.templates.render("make")  # as the dialog does when it opens
 

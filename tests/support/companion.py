@@ -45,12 +45,6 @@ class Canvas:
         platform().save_flow_graph(str(folder / "saved.grc"), self.graph)
         return Canvas.opened(folder / "saved.grc")
 
-    def reloaded(self):
-        """As `reopened`, without the YAML, which takes longer than all the rest."""
-        saved, self.graph = self.graph.export_data(), platform().make_flow_graph()
-        self.graph.import_data(saved)
-        return self
-
     def ours(self):
         return [block for block in self.graph.blocks if "differentiator" in block.key]
 

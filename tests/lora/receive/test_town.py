@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Moving echoes and collisions, on other seeds than the benchmark's."""
 
+import tracemalloc
 from collections import Counter
 
 import numpy as np
@@ -11,7 +12,6 @@ from gnuradio.differentiator.lora.receive import plain
 from benchmarks import trust
 from benchmarks.town import ECHOES, collided, faded, verdicts_without_crc
 from support.lora import GOOD, channel, decode, frame, receive, verdicts, waveform
-from support.memory import bytes_held
 
 SEEDS = range(5000, 5030)
 
@@ -172,9 +172,11 @@ def test_an_endless_preamble_and_a_run_of_bad_frames_take_bounded_memory():
     overlapping = sum(np.roll(np.resize(bad, len(chirps)), 3500 * k) for k in range(3))
     for piece in chirps, overlapping:
         receiver, used = lora.Receiver(lora.Settings(), other_sfs=[8]), []
+        tracemalloc.start()
         for seed in range(12):
             receiver.push(channel(piece, 2, 15, seed=seed))
-            used.append(bytes_held(receiver))
+            used.append(tracemalloc.get_traced_memory()[0])
+        tracemalloc.stop()
         assert max(used[6:]) < max(used[:4]) + 2e6
 
 

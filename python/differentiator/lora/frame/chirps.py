@@ -70,7 +70,7 @@ class Waveform:
         symbol = self._slots[slot]
         chip = (time - slot) * chips + symbol
         chip -= chips * np.floor(chip / chips)  # as %, which is slow on floats
-        turns = _turns(chip, chips) - _turns(self._slots, chips)[slot]
+        turns = _turns(chip, chips) - _turns(symbol, chips)
         turns = np.where((slot >= first_down) & ~is_data, -turns, turns)
         turns -= is_data * _turns(np.array(last_down * chips), chips)
         samples = phasors(-turns if self._settings.invert_iq else turns)

@@ -13,7 +13,7 @@ from ...common.arrays import Floats, Samples
 from .convolution import Convolution
 from .gaps import longest_short_gap
 from .polynomials import legendre_at
-from .zeros import has_zero
+from .zeros import has_zero_at_dc
 
 _LONGEST_MATRIX = 256  # samples; above it, the matrix costs more than the steps that it stands for
 _SETTLED, _LONGEST_SETTLING = 1e-12, 100_000
@@ -49,7 +49,7 @@ class FirRows:
         self._fit = fit and lru_cache(maxsize=2)(fit)
         self._matrix = lru_cache(maxsize=16)(lambda count: self._step_by_step(np.eye(count)))
         self.span, self.is_direct = max(self._window, self._after + 1), self._convolution.is_direct
-        self.ignores_offset = has_zero(taps)
+        self.ignores_offset = has_zero_at_dc(taps)
         self.longest_bridge = longest_short_gap(float(taps @ taps), derivative)
 
     def middle(self, rows: Samples, out: Samples, gain: float) -> bool:

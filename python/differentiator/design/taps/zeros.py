@@ -11,7 +11,7 @@ from ...common.arrays import Floats
 _ROUNDING = 1e-9
 
 
-def has_zero(taps: Floats) -> bool:
+def has_zero_at_dc(taps: Floats) -> bool:
     return bool(abs(taps.sum()) <= _ROUNDING * np.abs(taps).sum())
 
 
@@ -28,7 +28,7 @@ def without_zeros(taps: Floats, most: int, centre: float) -> tuple[Floats, int]:
     The sums run from both ends towards `centre`, so that rounding does not grow along the tails.
     """
     for count in range(most):
-        if len(taps) < 2 or not has_zero(taps):
+        if len(taps) < 2 or not has_zero_at_dc(taps):
             return taps, count
         split = min(max(round(centre - count / 2), 0), len(taps) - 1)
         taps = np.r_[np.cumsum(taps[:split]), -np.cumsum(taps[:split:-1])[::-1]]

@@ -52,12 +52,17 @@ def test_bare_digits_in_grc_get_a_warning(tmp_path):
         canvas.build(tmp_path)
 
 
-@pytest.mark.parametrize("before, within", [(4800, 0), (100, 600)])
+@pytest.mark.parametrize(
+    "before, within, place",
+    [(4800, 0, 0), (100, 600, 0), (46, 113, 0), (290, 3464, -0.48), (5, 151, 0.8), (89, 185, 1)],
+)
 @pytest.mark.parametrize("radio, sps", [(FOUR_LEVELS, 10), (GMSK, 5), (Radio(1, None), 8)])
-def test_a_bare_carrier_costs_no_frame_and_does_not_mislead_the_survey(radio, sps, before, within):
+def test_a_bare_carrier_costs_no_frame_and_does_not_mislead_the_survey(
+    radio, sps, before, within, place
+):
     rng = np.random.default_rng(0)
     frames = [rng.bytes(36) for _ in range(6)]
-    sent = np.pad(links.keyed_up(radio, frames, sps, before, within), 2000)
+    sent = np.pad(links.keyed_up(radio, frames, sps, before, within, place), 2000)
     samples = with_noise(sent, sps, 26, rng)
     assert links.frames_in(received(samples, sps, radio, Framing()), frames) == 6
     assert radio.is_measured_by(fsk.survey(samples, 1e3 * sps)[0].link, 1e3)

@@ -8,7 +8,7 @@ constexpr int64_t block = 16, blocks = 4, length = block * blocks; // symbols in
 constexpr double usual_sigmas = 3, weak_sigmas = 1.5;
 constexpr size_t phases = 4; // of the timing, in a symbol
 constexpr int most_rounds = 4;
-constexpr size_t fewest_changes = 2; // in a window's first block, and in the rest
+constexpr size_t fewest_changes = 2; // in each of a window's first two blocks
 // Thresholds in nats: over what freely chosen symbols fit in noise, and over a bare carrier.
 constexpr double evidence_to_accept = 35, evidence_over_carrier = 12;
 constexpr double misfit = 1.5; // a ratio of residual powers that marks a poor fit
@@ -111,9 +111,10 @@ std::optional<demodulated> burst_search::acquire(const stream& input, int64_t fi
         if (found.carrier_from || found.fit.evidence < signal.choice(length))
             continue;
         found = d_demodulator.run(input, where, prior, found.updated.mean(), most_rounds);
-        // Reject a window whose modulation starts late: a later window will hold more of it.
+        // Reject a window whose modulation starts late: a later window will hold more of it. The
+        // first block alone does not show that, since it may start in noise.
         if (found.carrier_from || changes_in(found.decided, 1, block) < fewest_changes ||
-            changes_in(found.decided, block, length) < fewest_changes)
+            changes_in(found.decided, block, 2 * block) < fewest_changes)
             continue;
         const double evidence = found.fit.evidence;
         if (evidence > (best ? best->fit.evidence : least) &&

@@ -29,6 +29,8 @@ constexpr double strong = 30; // Es/N0 at which two tones can be told apart with
 // evidence is in nats: the most that one span adds, and the total that is needed.
 constexpr size_t carrier_span = 4; // symbols
 constexpr double carrier_in_span = 4, carrier_in_all = 14;
+// Off the centre, its frequency is measured, which lets it fit noise better by half this price.
+constexpr double price_of_frequency = 1, cycles_in_lag = 0.2;
 
 constexpr double weak = 20;        // Es/N0 under which soft bits decide better than a sequence
 constexpr double surest = 100;     // Es/N0: no real transmitter fits the model better
@@ -87,7 +89,7 @@ demodulated demodulator::run(const stream& input, const window& where, const tra
     for (settings at = start;;) {
         sample(input, where, at);
         demodulated found = decide(where, prior);
-        found.carrier_from = find_carrier(where, found.fit);
+        found.carrier_from = find_carrier(where, found);
         if (found.carrier_from) {
             window before = where;
             before.last = *found.carrier_from;
@@ -190,18 +192,36 @@ demodulated demodulator::decide(const window& where, const tracker& prior)
     return best;
 }
 
-// Page's cumulative sum test. The samples have the carrier at 0 Hz, and the residual is the latest.
-std::optional<size_t> demodulator::find_carrier(const window& where, const quality& fit) const
+// The squared sum of a span's samples, once their own mean frequency is taken out.
+float demodulator::power_as_tone(const complex* samples) const
+{
+    const size_t length = carrier_span * d_link.sps, lag = d_link.lag_for(cycles_in_lag);
+    complex turn, sum;
+    for (size_t n = lag; n < length; ++n)
+        turn += times(samples[n], std::conj(samples[n - lag]));
+    const complex step = std::polar(1.0f, -std::arg(turn) / lag);
+    for (size_t n = length; n-- > 0;)
+        sum = times(sum, step) + samples[n];
+    return power_of(sum);
+}
+
+// Page's cumulative sum test. The samples have the centre at 0 Hz, and the residual is the latest.
+std::optional<size_t> demodulator::find_carrier(const window& where, const demodulated& found) const
 {
     const size_t length = carrier_span * d_link.sps;
-    const double to_nats = d_link.noise_bandwidth * d_power / (fit.noise * length * d_link.sps);
+    const double to_nats =
+        d_link.noise_bandwidth * d_power / (found.fit.noise * length * d_link.sps);
     const complex* explained = d_residual.sums(length).data();
     double evidence = 0;
     for (size_t k = where.first, from = k; k + carrier_span <= where.last; k += carrier_span) {
         const complex* samples = &d_samples[k * d_link.sps];
-        const float gain =
-            power_of(std::reduce(samples, samples + length)) - power_of(*explained++);
-        evidence += std::min(to_nats * gain, carrier_in_span);
+        const float as_symbols = power_of(*explained++);
+        const double at_centre =
+            to_nats * (power_of(std::reduce(samples, samples + length)) - as_symbols);
+        double elsewhere = to_nats * (power_as_tone(samples) - as_symbols) - price_of_frequency;
+        if (changes_in(found.decided, k, k + carrier_span) == 0) // a run is a tone too
+            elsewhere = std::min(elsewhere, 0.0);
+        evidence += std::min(std::max(at_centre, elsewhere), carrier_in_span);
         if (!(evidence > 0))
             evidence = 0, from = k + carrier_span;
         if (evidence > carrier_in_all)

@@ -73,7 +73,8 @@ public:
     double log_chance(const window& where, const quality& fit);
 
 private:
-    std::optional<size_t> find_carrier(const window& where, const quality& fit) const;
+    float power_as_tone(const complex* samples) const;
+    std::optional<size_t> find_carrier(const window& where, const demodulated& found) const;
     std::vector<forward_backward::channel> channels(const window& where, double coherence,
                                                     double noise) const;
     bool leaves_more_than_noise(const window& where, const quality& fit) const;

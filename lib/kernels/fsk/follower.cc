@@ -22,8 +22,8 @@ constexpr double strong = 100;     // above this Es/N0, the settings need no ref
 constexpr size_t enough_to_judge = 20, long_run = 24;
 constexpr double locked = 16; // symbols over which the phase holds
 // A window is a misfit if its residual is `misfit` times both the worst so far and the noise that
-// the envelope shows.
-constexpr double misfit = 4, least_misfit = 0.02;
+// the envelope shows. Less will do after a run, since a bare carrier keeps no clock.
+constexpr double misfit = 4, misfit_after_run = 2, least_misfit = 0.02;
 
 bool leaves_too_much(const demodulator& demodulator, const window& where, const quality& fit)
 {
@@ -105,8 +105,7 @@ void follower::step(demodulator& demodulator, const stream& input, size_t most)
         latest = demodulate(demodulator, input, where);
         end_after(count, state::following);
     }
-    const bool is_retimed =
-        resumes_at <= 2 * doubtful_end && resumes_at < count && latest.has_jumped;
+    const bool follows_run = resumes_at <= 2 * doubtful_end && resumes_at < count;
     // A steady tone that needs a jump in the settings is not part of this signal.
     if (latest.has_jumped && changes_in(latest.decided, where.first, where.last) == 0)
         latest.carrier_from = where.first;
@@ -127,20 +126,20 @@ void follower::step(demodulator& demodulator, const stream& input, size_t most)
     } else if (d_state == state::following && judged >= enough_to_judge && !fits) {
         d_state = state::ended, d_end_time = time_of(0);
     } else if (d_state == state::following && before != state::misfit && judged >= context) {
-        if (is_retimed)
-            return end_after(0, state::misfit);
         // A word alone is too short to say how well its transmitter fits the model.
-        if (d_count > 0 && is_misfit(demodulator, where, latest)) {
-            // Ever shorter steps find where the misfit starts.
-            end_after(0, count > context ? state::following : state::misfit);
-            return count > context ? step(demodulator, input, count / 2) : void();
+        const bool is_poor = d_count > 0 && is_misfit(demodulator, where, latest, follows_run);
+        if (follows_run ? is_poor || latest.has_jumped : is_poor && count <= context)
+            return end_after(0, state::misfit);
+        if (is_poor) { // ever shorter steps find where the misfit starts
+            end_after(0, state::following);
+            return step(demodulator, input, count / 2);
         }
     }
     if (fits && is_plausible(demodulator.signal(), latest.updated.mean())) {
         d_tracker = latest.updated;
         d_evidence += is_locked ? latest.fit.evidence - by_choice : 0;
         if (!had_ended)
-            add_to_summary(latest.fit, std::max(where.last, context) - context);
+            add_to_summary(latest, std::max(where.last, context) - context);
     }
     const bool is_coherent = latest.fit.coherence >= 2 || judged < enough_to_judge;
     d_trusted = is_coherent ? d_count + count : 0;
@@ -182,10 +181,11 @@ size_t follower::end_of_long_run(const symbols& decided, size_t count) const
 }
 
 bool follower::is_misfit(const demodulator& demodulator, const window& where,
-                         const demodulated& latest) const
+                         const demodulated& latest, bool follows_run) const
 {
+    const double ratio = follows_run ? misfit_after_run : misfit;
     return !is_plausible(demodulator.signal(), latest.updated.mean()) ||
-           (latest.fit.noise > misfit * d_worst_fit * latest.fit.signal &&
+           (latest.fit.noise > ratio * d_worst_fit * latest.fit.signal &&
             leaves_too_much(demodulator, where, latest.fit));
 }
 
@@ -246,14 +246,17 @@ size_t follower::watch_power(const stream& input, size_t count)
     return count;
 }
 
-void follower::add_to_summary(const quality& fit, size_t count)
+// A steady tone fits any settings, so the means are weighted by the changes of tone.
+void follower::add_to_summary(const demodulated& latest, size_t count)
 {
+    const quality& fit = latest.fit;
+    const size_t changes = changes_in(latest.decided, context, context + count);
     const double share = count / double(count + shortest_step);
     d_signal += share * (fit.signal - d_signal), d_noise += share * (fit.noise - d_noise);
     d_worst_fit = std::max(d_worst_fit, fit.noise / fit.signal);
-    d_sums.signal += count * fit.signal, d_sums.noise += count * fit.noise;
-    d_sums.carrier += count * d_tracker.mean()[carrier];
-    d_summed += count;
+    d_sums.signal += changes * fit.signal, d_sums.noise += changes * fit.noise;
+    d_sums.carrier += changes * d_tracker.mean()[carrier];
+    d_summed += changes;
 }
 
 follower::summary follower::take_summary()

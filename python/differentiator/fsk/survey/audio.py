@@ -81,11 +81,13 @@ def _tones(
             )
             for burst in each.bursts
         ]
-    return [
-        s
-        for s in signals
-        if not s.link or abs(s.offset - samp_rate / 4) < samp_rate / 4 - s.link.deviation
-    ]
+    return [each for each in signals if _has_room_for_tones(each, samp_rate)]
+
+
+def _has_room_for_tones(found: Signal, samp_rate: float) -> bool:
+    """Levels pass for MSK whose lower tone is at 0 Hz. No modem uses a tone so near the edge."""
+    room = samp_rate / 4 - abs(found.offset - samp_rate / 4)
+    return not found.link or room > found.link.deviation + found.link.symbol_rate / 4
 
 
 def _levels(

@@ -87,11 +87,11 @@ def _with_and_without_carrier(power: Floats, floor: float) -> Iterator[tuple[int
     peak = int(np.argmax(power.sum(axis=0)))
     near = power[:, max(peak - _CARRIER_BINS, 0) : peak + _CARRIER_BINS + 1].sum(axis=1)
     noise = floor * (power.shape[1] + 3 * math.sqrt(2 * power.shape[1]))
-    is_steady = ndimage.binary_opening(
-        near > _CARRIER_SHARE * (power.sum(axis=1) - noise), np.ones(_CARRIER_ROWS)
-    )
+    total, rows = power.sum(axis=1) - noise, np.ones(_CARRIER_ROWS)
+    is_steady = ndimage.binary_opening(near > _CARRIER_SHARE * total, rows)
     if np.sum(near[is_steady]) > np.sum(near) / 2 and np.sum(~is_steady) >= _CARRIER_ROWS:
-        yield int(np.argmin(is_steady)), power[~is_steady]
+        is_modulated = ndimage.binary_opening(~is_steady & (total > total.mean() / 2), rows)
+        yield int(np.argmax(is_modulated)), power[~is_steady]
 
 
 def _steady(spectrum: Floats, start: int, stop: int, samp_rate: float) -> list[Region]:

@@ -97,9 +97,14 @@ def survey(
 
 
 def _energy(signal: Signal) -> float:
-    """Against the noise's density: how much of the input its symbols explain."""
-    width = signal.link.levels // 2 if signal.link else 1
-    return sum(each.bits / width * 10 ** (each.snr_db / 10) for each in signal.bursts)
+    """Against the noise's density: how much of the input its changes of tone explain."""
+    return sum(len(_runs(each, signal)) * 10 ** (each.snr_db / 10) for each in signal.bursts)
+
+
+def _runs(burst: Packet, signal: Signal) -> list[str]:
+    """On either side of the centre. A bare carrier, which fits any settings, is only one."""
+    assert signal.link
+    return re.findall("0+|1+", burst.as_bits()[:: signal.link.levels // 2])
 
 
 def _examine(
@@ -137,11 +142,7 @@ def repeats_in(signal: Signal) -> int:
     """How many times each symbol is read, where a harmonic was taken for the symbol rate."""
     if signal.link is None:
         return 1
-    inner = (
-        re.findall("0+|1+", each.as_bits()[:: signal.link.levels // 2])[1:-1]
-        for each in signal.bursts
-    )
-    runs = [len(run) for some in inner for run in some]
+    runs = [len(run) for each in signal.bursts for run in _runs(each, signal)[1:-1]]
     counts = range(_MOST_REPEATS, 0, -1)
     return next(n for n in counts if sum(k % n == 0 for k in runs) >= _REPEATED_SHARE * len(runs))
 
@@ -153,7 +154,7 @@ def _levels(given: int | None) -> tuple[int, ...]:
 def _merit(signal: Signal) -> float:
     if signal.link is None:
         return -1e9
-    longest = max(signal.bursts, key=lambda each: each.bits)
+    longest = max(signal.bursts, key=lambda each: len(_runs(each, signal)))
     if signal.link.levels == 2:
         return longest.snr_db
     return -1e6 if _is_smoothed_binary(longest) else longest.snr_db - _FOUR_LEVEL_GAIN_DB

@@ -76,8 +76,8 @@ private:
     demodulated demodulate(demodulator& demodulator, const stream& input,
                            const window& where) const;
     size_t end_of_long_run(const symbols& decided, size_t count) const;
-    bool is_misfit(const demodulator& demodulator, const window& where,
-                   const demodulated& latest, bool follows_run) const;
+    bool is_misfit(const demodulator& demodulator, const window& where, const demodulated& latest,
+                   bool follows_run) const;
     void end_after(size_t count, state reason);
     void advance(const demodulated& latest, const std::vector<soft_bits>& soft, size_t count);
     void add_to_summary(const demodulated& latest, size_t count);

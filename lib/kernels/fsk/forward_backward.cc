@@ -4,6 +4,7 @@
 #include "kernels/fsk/bits.h"
 
 #include <cstring>
+#include <utility>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/fsk/forward_backward.cc"
@@ -43,23 +44,24 @@ inline float sum_of(const float* values, size_t count)
     return sum;
 }
 
-// Adds `from` to `to`, turned forwards or backwards. Three taps give the turn's fraction as their
+// Turns one state's phases forwards or backwards. Three taps give the turn's fraction as their
 // mean, and the wander as their variance.
-inline void add_turned(const float* from, float* to, turn by, const channel& now, int direction)
+inline void apply(const turn& by, float* values, const channel& now, int direction)
 {
     const float mean = direction * by.fraction;
     const float square =
         std::clamp(now.wander / (grid_step * grid_step) + mean * mean, std::abs(mean), 0.7f);
-    const float held = 1 - now.jump_chance, lost = now.jump_chance * sum_of(from, phases) / phases;
+    const float held = 1 - now.jump_chance,
+                lost = now.jump_chance * sum_of(values, phases) / phases;
     const float up = held * (square + mean) / 2, down = held * (square - mean) / 2;
     const float stay = held - up - down;
     float ring[3 * phases];
     for (size_t copy = 0; copy < 3; ++copy)
-        std::copy_n(from, phases, ring + copy * phases);
+        std::copy_n(values, phases, ring + copy * phases);
     const float* before = ring + (phases - 1 - direction * by.whole) % phases;
 #pragma omp simd
     for (size_t n = 0; n < phases; ++n)
-        to[n] += up * before[n] + stay * before[n + 1] + down * before[n + 2] + lost;
+        values[n] = up * before[n] + stay * before[n + 1] + down * before[n + 2] + lost;
 }
 
 // Returns their sum before scaling.
@@ -72,7 +74,7 @@ inline float normalise(float* values, size_t count)
     return sum;
 }
 
-// `shares` are the states' before the symbol, and those after it follow them.
+// Turns the states' `shares` to the symbol's end, and writes the next symbol's after them.
 template <size_t levels>
 float forward_with(const float* correlations, complex unturn, const complex* grid,
                    const channel& now, const turn* turns, const int8_t* known, float* likelihoods,
@@ -105,23 +107,25 @@ float forward_with(const float* correlations, complex unturn, const complex* gri
     }
     float* next = shares + states * phases;
     std::fill_n(next, states * phases, 0);
-    for (size_t oldest = 0, branch = 0; oldest < levels; ++oldest)
-        for (size_t own = 0; own < levels; ++own)
-            for (size_t newest = 0; newest < levels; ++newest, ++branch, likelihoods += phases) {
-                if (bounds[branch] <= negligible * likeliest) {
-                    likelihoods[0] = 0; // which marks it for the way back
-                    continue;
-                }
-                const float* from = shares + (oldest * levels + own) * phases;
-                float joint[phases];
+    for (size_t state = 0; state < states; ++state) {
+        float* from = shares + state * phases;
+        const turn& by = turns[state / levels];
+        bool is_turned = false;
+        for (size_t branch = state * levels; branch < (state + 1) * levels; ++branch) {
+            float *own = likelihoods + branch * phases, *to = next + branch % states * phases;
+            own[0] = 0; // which marks a negligible branch for the way back
+            if (bounds[branch] <= negligible * likeliest)
+                continue;
+            if (!std::exchange(is_turned, true))
+                apply(by, from, now, 1);
+            const complex found = times({re[branch], im[branch]}, by.phasor);
 #pragma omp simd
-                for (size_t n = 0; n < phases; ++n) {
-                    const float nats = re[branch] * cosines[n] + im[branch] * sines[n] - largest;
-                    likelihoods[n] = rough_exp(nats);
-                    joint[n] = from[n] * likelihoods[n];
-                }
-                add_turned(joint, next + (own * levels + newest) * phases, turns[oldest], now, 1);
+            for (size_t n = 0; n < phases; ++n) {
+                own[n] = rough_exp(found.real() * cosines[n] + found.imag() * sines[n] - largest);
+                to[n] += from[n] * own[n];
             }
+        }
+    }
     return normalise(next, states * phases);
 }
 
@@ -132,25 +136,24 @@ void backward_with(const channel& now, const turn* turns, const float* likelihoo
 {
     constexpr size_t states = levels * levels;
     float earlier[states * phases] = {};
-    for (size_t oldest = 0; oldest < levels; ++oldest)
-        for (size_t own = 0; own < levels; ++own) {
-            const size_t from = (oldest * levels + own) * phases;
-            for (size_t newest = 0; newest < levels; ++newest, likelihoods += phases) {
-                if (likelihoods[0] == 0)
-                    continue;
-                float turned[phases] = {};
-                add_turned(later + (own * levels + newest) * phases, turned, turns[oldest], now,
-                           -1);
+    for (size_t state = 0; state < states; ++state) {
+        float *to = earlier + state * phases, chance = 0;
+        for (size_t branch = state * levels; branch < (state + 1) * levels; ++branch) {
+            const float *own = likelihoods + branch * phases,
+                        *from = later + branch % states * phases;
+            if (own[0] > 0)
 #pragma omp simd
                 for (size_t n = 0; n < phases; ++n)
-                    earlier[from + n] += likelihoods[n] * turned[n];
-            }
-            float chance = 0;
-#pragma omp simd reduction(+ : chance)
-            for (size_t n = 0; n < phases; ++n)
-                chance += shares[from + n] * earlier[from + n];
-            chances[own] += chance;
+                    to[n] += own[n] * from[n];
         }
+        if (to[0] == 0)
+            continue;
+#pragma omp simd reduction(+ : chance)
+        for (size_t n = 0; n < phases; ++n)
+            chance += shares[state * phases + n] * to[n];
+        chances[state % levels] += chance;
+        apply(turns[state / levels], to, now, -1);
+    }
     normalise(earlier, states * phases);
     std::copy_n(earlier, states * phases, later);
 }
@@ -202,7 +205,9 @@ double forward_backward::forward(const float* correlations, const std::vector<ch
         const double steps = steps_of(tone) - spin, whole = std::round(steps);
         // A fraction this small may be measurement error, and does less harm if treated as wander.
         const bool is_slight = std::abs(steps - whole) < slight;
-        d_turns[tone] = {size_t(whole + phases) % phases, is_slight ? 0 : float(steps - whole)};
+        const float fraction = is_slight ? 0 : steps - whole;
+        d_turns[tone] = {size_t(whole + phases) % phases, fraction,
+                         complex(std::polar(1.0, 2 * M_PI * (whole + fraction) / phases))};
     }
     const complex spun(std::polar(1.0, 2 * M_PI * spin / phases));
 

@@ -31,10 +31,11 @@ public:
     // Follows `forward`, and gives the bits of each symbol of the window.
     std::vector<soft_bits> backward(const std::vector<channel>& channels);
 
-    // How a symbol turns the phase, in steps of the grid.
+    // How a symbol turns the phase, in steps of the grid, and as a phasor.
     struct turn {
         size_t whole;
         float fraction;
+        complex phasor;
     };
 
 private:

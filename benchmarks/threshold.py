@@ -34,7 +34,7 @@ class Service:
 
 SERVICES = [
     Service("Broadcast at 240 kS/s", wbfm_receiver, 240e3, 3, 240e3, 75e3, (50, 15e3), 15e3),
-    Service("Broadcast at 1 MS/s", wbfm_receiver, 1e6, 3, 240e3, 75e3, (50, 15e3), 15e3),
+    Service("Broadcast at 1.2 MS/s", wbfm_receiver, 1.2e6, 3, 240e3, 75e3, (50, 15e3), 15e3),
     Service(
         "Narrowband", partial(nbfm_receiver, squelch_db=None), 48e3, 20, 16e3, 5e3, (300, 3e3), 4e3
     ),

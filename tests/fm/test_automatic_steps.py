@@ -29,6 +29,8 @@ from support.signals import fm_of_tones, noise, sinad_db, stereo_tones
         ("data", {"neighbour": (10e3, 3, "pager")}),
         ("broadcast", {"gain_step_db": -20}),
         ("broadcast", {"gain_step_db": 15, "spike_db": -20}),
+        ("broadcast", {"gain_step_db": -10, "spike_db": -4, "offset": -4e4}),
+        ("broadcast", {"gain_step_db": -20, "spike_db": -12, "neighbour": (29e4, 3, "carrier")}),
         ("broadcast", {"impulses": (50, 14)}),
     ],
     ids=str,

@@ -36,7 +36,7 @@ void channel_filter::expect_spike(double frequency, bool subtracts)
 {
     d_spike.reset();
     if (std::abs(frequency) < d_highest)
-        d_spike.emplace(frequency, subtracts, d_window, d_before, d_step, d_frame);
+        d_spike.emplace(frequency, subtracts, d_window, d_before, d_step, d_frame, d_tail.size());
 }
 
 // Only the frames that start in the last call's samples need a copy of these.
@@ -61,7 +61,8 @@ auto channel_filter::finish_frame(const gr_complex* input, gr_complex* out) -> r
     choose_filter(input);
     if (d_spike) {
         const circle_moments best = d_spike->measure(d_selector.through_the_best_filter());
-        if (!d_spike->learn(best, d_spike->measure(d_selector.through_a_wide_filter())))
+        if (!d_spike->learn(best, d_spike->measure(d_selector.through_a_wide_filter())) ||
+            d_spike->moves_during(d_selector.through_the_best_filter()))
             choose_filter(input);
         if (d_echoes && d_spike->is_fading())
             d_echoes->restart_trial();

@@ -40,27 +40,28 @@ bool is_unmodulated(const circle_moments& frame)
 } // namespace
 
 dc_spike::dc_spike(double frequency, bool subtracts, size_t window, size_t first, size_t step,
-                   size_t frame)
+                   size_t frame, size_t tail)
     : d_subtracts(subtracts),
       d_turns_in_a_step(frequency * step),
+      d_frame(frame),
       d_samples(window),
       d_centred(frame)
 {
     for (size_t n = 0; n < window; ++n)
         d_tone.emplace_back(phasor(frequency * n));
-    for (size_t n = 0; n < frame; ++n)
+    for (size_t n = 0; n < frame + tail; ++n)
         d_tone_in_frame.push_back(d_tone[first + n * step / frame]);
 }
 
 void dc_spike::next_frame()
 {
     d_turns = std::fmod(d_turns + d_turns_in_a_step, 1);
-    d_is_alone = false;
+    d_is_alone = d_is_moving = false;
 }
 
 const gr_complex* dc_spike::remove(const gr_complex* window)
 {
-    if (d_share == 0)
+    if (d_share == 0 || d_is_moving)
         return window;
     const gr_complex spike(d_share * d_fit.centre() * phasor(d_turns));
     volk_32fc_s32fc_multiply_32fc(d_samples.data(), d_tone.data(), spike, d_tone.size());
@@ -69,15 +70,30 @@ const gr_complex* dc_spike::remove(const gr_complex* window)
     return d_samples.data();
 }
 
-circle_moments dc_spike::measure(const gr_complex* frame)
+circle_moments dc_spike::measure(const gr_complex* frame, size_t first, size_t count)
 {
-    const size_t count = d_tone_in_frame.size();
     gr_complex* centred = d_centred.data();
-    volk_32fc_x2_multiply_conjugate_32fc(centred, frame, d_tone_in_frame.data(), count);
+    volk_32fc_x2_multiply_conjugate_32fc(centred, frame + first, &d_tone_in_frame[first], count);
     volk_32fc_s32fc_multiply_32fc(centred, centred, gr_complex(phasor(-d_turns)), count);
     circle_moments moments(centred, count);
     moments.move_by(d_share * d_fit.centre());
     return moments;
+}
+
+// They lie on a good circle, but about another centre.
+bool dc_spike::has_moved(const circle_moments& samples) const
+{
+    const double least = std::fmin(misfit(samples), unsteadiness(samples, 0));
+    return unsteadiness(samples, d_fit.centre()) > has_changed * std::max(least, d_with);
+}
+
+bool dc_spike::moves_during(const gr_complex* frame)
+{
+    if (d_share == 0)
+        return false;
+    const size_t length = d_tone_in_frame.size(), count = (length - d_frame) / 2;
+    const circle_moments end = measure(frame, length - count, count);
+    return d_is_moving = has_moved(end) && 2 * end.power() < measure(frame, 0, count).power();
 }
 
 bool dc_spike::learn(const circle_moments& moments, const circle_moments& wide)
@@ -95,9 +111,7 @@ bool dc_spike::fit(const circle_moments& frame)
     const circle_fit own = frame.fit();
     const double with = unsteadiness(frame, d_fit.centre());
     const double weight = 1 / std::max(frame.power(), frame.power(d_fit.centre()));
-    const double least = std::fmin(misfit(frame), unsteadiness(frame, 0));
-    // As after a step in the gain: the frame is a good circle, but about another centre.
-    if (d_share > 0 && with > has_changed * std::max(least, d_with)) {
+    if (d_share > 0 && has_moved(frame)) {
         d_fit = {};
         if (misfit(frame) < has_changed * d_with)
             d_fit.blend(own, weight, 1 / fit_memory);

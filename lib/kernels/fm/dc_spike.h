@@ -16,9 +16,9 @@ class dc_spike
 {
 public:
     // `frequency` is in cycles per input sample. Each frame reads `window` of those. Its `frame`
-    // filtered samples span `step` of them, from `first` on.
+    // filtered samples span `step` of them, from `first` on, and `tail` more follow those.
     dc_spike(double frequency, bool subtracts, size_t window, size_t first, size_t step,
-             size_t frame);
+             size_t frame, size_t tail);
 
     void next_frame();
 
@@ -26,7 +26,11 @@ public:
     const gr_complex* remove(const gr_complex* window);
 
     // Takes that frame through a filter, and puts the spike back.
-    circle_moments measure(const gr_complex* frame);
+    circle_moments measure(const gr_complex* frame) { return measure(frame, 0, d_frame); }
+
+    // After a step down in the gain, the old spike may outweigh the signal. A frame that holds the
+    // step fits no circle, but its tail does. If true, make the frame again: it keeps its spike.
+    bool moves_during(const gr_complex* frame);
 
     // A narrow filter bends the circle, and a wide one blurs it, so it takes the wide one only
     // if that is far rounder. Returns false if the spike has changed, and the frame should be made
@@ -39,19 +43,21 @@ public:
     bool is_alone() const { return d_is_alone; }
 
 private:
+    circle_moments measure(const gr_complex* frame, size_t first, size_t count);
+    bool has_moved(const circle_moments& samples) const;
     bool fit(const circle_moments& frame);
     void check_if_alone(const circle_moments& frame);
 
     bool d_subtracts;
     double d_turns_in_a_step, d_turns = 0;
-    size_t d_frames = 0;
+    size_t d_frame, d_frames = 0;
     std::vector<gr_complex> d_tone, d_tone_in_frame, d_samples, d_centred;
 
     circle_fit d_fit;
     double d_with = 0,
            d_without = 0; // the recent unsteadiness about the fitted centre, and about 0
     double d_share = 0;   // of the fitted centre that is subtracted
-    bool d_helps = false;
+    bool d_helps = false, d_is_moving = false;
 
     std::complex<double> d_at_start = 0; // the input's mean, for as long as it stays the same
     double d_power_at_start = 0, d_most_power = 0;

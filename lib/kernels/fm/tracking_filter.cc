@@ -11,6 +11,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace gr::differentiator::kernel {
 namespace {
@@ -20,6 +21,7 @@ constexpr double all_filtered_db = 10, none_filtered_db = 13, tracks_below_db = 
 
 // In frames.
 constexpr double noise_memory = 24, message_memory = 64, lock_memory = 8;
+constexpr size_t spare_frames = 16; // of room, so that the input is seldom moved
 
 // A guess that explains less than this share of the input's power has lost the carrier.
 constexpr double lost_below = 0.25;
@@ -65,22 +67,24 @@ float resultant_length(float concentration)
 } // namespace
 
 template <class Search>
-tracking_filter<Search>::tracking_filter(double message_band)
-    : d_band(message_band),
-      d_frame(std::max<size_t>(std::ceil(4 / message_band), 2 * tracker::order)),
+tracking_filter<Search>::tracking_filter(double message_band, size_t stride)
+    : d_stride(stride),
+      d_band(message_band * stride),
+      d_frame(stride * std::max<size_t>(std::ceil(4 / d_band), 2 * tracker::order)),
       d_taps(low_pass(message_band)),
       d_step_filter(d_taps),
       d_rest_filter(d_taps),
-      d_tracker(2 * d_frame),
-      d_input(delay()),
+      d_tracker(2 * d_frame / stride),
+      d_input(delay() + spare_frames * d_frame),
       d_guess(d_frame + d_taps.size() / 2),
       d_rest(d_frame + d_taps.size() - 1),
       d_steps(d_rest.size()),
       d_message(d_frame),
-      d_swing(d_frame + tracker::order),
+      d_swing(d_frame / stride + tracker::order),
       d_phases(d_frame),
-      d_lengths(d_frame),
-      d_path(2 * d_frame),
+      d_lengths(d_frame / stride),
+      d_path(2 * d_frame / stride),
+      d_tracked(d_frame / stride),
       d_output(d_frame)
 {
 }
@@ -97,16 +101,27 @@ template <class Search>
 void tracking_filter<Search>::run(const gr_complex* in, gr_complex* out, size_t count)
 {
     const flush_denormals scope;
-    d_framer.run(in, out, count, d_input, d_output, [this] { finish_frame(); });
+    while (count > 0) {
+        const size_t piece = std::min(count, d_frame - d_filled);
+        std::copy_n(in, piece, &d_input[d_oldest + delay() - d_frame + d_filled]);
+        std::copy_n(&d_output[d_filled], piece, out);
+        in += piece, out += piece, count -= piece;
+        if ((d_filled += piece) < d_frame)
+            return;
+        finish_frame();
+        d_filled = 0, d_oldest += d_frame;
+        if (d_oldest + delay() > d_input.size())
+            std::copy(d_input.begin() + std::exchange(d_oldest, 0), d_input.end(), d_input.begin());
+    }
 }
 
 template <class Search>
 void tracking_filter<Search>::finish_frame()
 {
-    const gr_complex* frame = &d_input[d_input.size() - d_frame];
+    const gr_complex* frame = delayed() + delay() - d_frame;
     const double power = measure_noise(frame), ratio_db = 10 * std::log10(carrier_to_noise());
     const float old_share = d_share;
-    std::copy_n(d_input.begin(), d_frame, d_output.begin());
+    std::copy_n(delayed(), d_frame, d_output.begin());
     if (ratio_db < tracks_below_db || d_share > 0) {
         if (d_frames_tracked == 0 || d_lock < lost_below)
             start_tracking();
@@ -149,7 +164,7 @@ double tracking_filter<Search>::measure_noise(const gr_complex* frame)
 template <class Search>
 void tracking_filter<Search>::start_tracking()
 {
-    d_tracker = tracker(2 * d_frame);
+    d_tracker = tracker(d_path.size());
     d_frames_tracked = 0, d_phase = d_mean = 0, d_lock = 1, d_lags = {};
     std::fill(d_steps.begin(), d_steps.end(), 0);
     std::fill(d_swing.begin(), d_swing.end(), 0);
@@ -169,21 +184,28 @@ void tracking_filter<Search>::track(const gr_complex* frame, double power)
     d_tracker.expect(d_mean, lags);
 
     const double ratio = std::clamp(carrier_to_noise(), 1.0, 30.0);
-    const float scale = trust * 2 * std::sqrt(ratio * (ratio + 1) / power);
-    arguments(frame, d_phases.data(), d_frame);
+    // Samples that lie further apart share less of their noise.
+    const float scale = trust * std::sqrt(d_stride) * 2 * std::sqrt(ratio * (ratio + 1) / power);
+    const size_t count = d_tracked.size();
+    for (size_t n = 0; n < count; ++n)
+        d_tracked[n] = frame[(n + 1) * d_stride - 1];
+    arguments(d_tracked.data(), d_phases.data(), count);
 #pragma omp simd
-    for (size_t n = 0; n < d_frame; ++n) {
-        const float concentration = scale * std::sqrt(std::norm(frame[n]));
+    for (size_t n = 0; n < count; ++n) {
+        const float concentration = scale * std::sqrt(std::norm(d_tracked[n]));
         const bool is_sound = concentration < INFINITY;
         d_phases[n] = is_sound ? d_phases[n] : 0;
         d_lengths[n] = resultant_length(is_sound ? concentration : 0);
     }
-    volk_32f_log2_32f(d_lengths.data(), d_lengths.data(), d_frame);
-    for (size_t n = 0; n < d_frame; ++n)
+    volk_32f_log2_32f(d_lengths.data(), d_lengths.data(), count);
+    for (size_t n = 0; n < count; ++n)
         d_tracker.measure(d_phases[n], -2 * M_LN2 * std::min(d_lengths[n], -1e-4f));
     // The newest frame's path is still in doubt, so take the one before.
     d_tracker.best_steps(d_path.data());
-    std::copy_n(d_path.begin(), d_frame, shift_in(d_steps, d_frame));
+    float* steps = shift_in(d_steps, d_frame);
+    for (size_t k = 0; k < d_stride; ++k)
+        for (size_t n = 0; n < count; ++n)
+            steps[n * d_stride + k] = d_path[n] / d_stride;
     d_step_filter.run(d_steps.data(), d_message.data(), d_frame, 1);
     learn_message();
 }
@@ -194,19 +216,19 @@ template <class Search>
 void tracking_filter<Search>::learn_message()
 {
     const double memory = std::min<double>(d_frames_tracked + 1, message_memory);
-    d_mean +=
-        (std::accumulate(d_message.begin(), d_message.end(), 0.0) / d_frame - d_mean) / memory;
-    float* swing = shift_in(d_swing, d_frame);
+    const size_t count = d_tracked.size();
+    d_mean += (std::reduce(d_message.begin(), d_message.end(), 0.0) / count - d_mean) / memory;
+    float* swing = shift_in(d_swing, count);
     for (size_t k = 0; k < tracker::order; ++k)
         d_swing[k] *= std::sqrt(1 - 1 / message_memory);
-    for (size_t n = 0; n < d_frame; ++n)
-        swing[n] = d_message[n] - d_mean;
+    for (size_t n = 0; n < count; ++n)
+        swing[n] = d_stride * d_message[n * d_stride] - d_mean;
     for (size_t k = 0; k < d_lags.size(); ++k) {
         double products = 0;
 #pragma omp simd reduction(+ : products)
-        for (size_t n = 0; n < d_frame; ++n)
+        for (size_t n = 0; n < count; ++n)
             products += double(swing[n]) * *(swing + n - k);
-        d_lags[k] += (products / d_frame - d_lags[k]) / memory;
+        d_lags[k] += (products / count - d_lags[k]) / memory;
     }
 }
 
@@ -219,8 +241,8 @@ void tracking_filter<Search>::filter_frame(float old_share, double power)
         d_phases[n] = d_phase += d_message[n];
     d_phase = std::remainder(d_phase, 2 * M_PI);
     phasors(d_phases.data(), guess, d_frame);
-    volk_32fc_x2_multiply_conjugate_32fc(rest, &d_input[reach], guess, d_frame);
-    const gr_complex sum = std::accumulate(rest, rest + d_frame, gr_complex());
+    volk_32fc_x2_multiply_conjugate_32fc(rest, delayed() + reach, guess, d_frame);
+    const gr_complex sum = std::reduce(rest, rest + d_frame);
     const double lock = std::norm(sum) / (d_frame * energy(rest, d_frame));
     // Each change of path leaves the guess a little off, and in noise those errors add up.
     d_phase += std::isfinite(lock) ? std::arg(sum) / lock_memory : 0;
@@ -238,7 +260,7 @@ void tracking_filter<Search>::filter_frame(float old_share, double power)
     volk_32fc_x2_multiply_32fc(d_output.data(), d_output.data(), d_guess.data(), d_frame);
     for (size_t n = 0; std::min(old_share, d_share) < 1 && n < d_frame; ++n) {
         const float share = old_share + (d_share - old_share) * (n + 1) / d_frame;
-        d_output[n] = share * d_output[n] + (1 - share) * d_input[n];
+        d_output[n] = share * d_output[n] + (1 - share) * delayed()[n];
     }
 }
 

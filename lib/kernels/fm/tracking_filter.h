@@ -2,7 +2,6 @@
 #pragma once
 
 #include "kernels/fir/decimator.h"
-#include "kernels/fm/framer.h"
 #include "kernels/fm/phase_tracker.h"
 
 namespace gr::differentiator::kernel {
@@ -19,8 +18,9 @@ template <class Search>
 class tracking_filter
 {
 public:
-    // In cycles per sample.
-    explicit tracking_filter(double message_band);
+    // The band is in cycles per sample. The guess comes from one sample in `stride`, which loses
+    // nothing if the channel is that much narrower than the rate.
+    explicit tracking_filter(double message_band, size_t stride = 1);
 
     size_t delay() const { return 2 * d_frame + d_taps.size() - 1; }
 
@@ -41,20 +41,25 @@ private:
     void learn_message();
     void filter_frame(float old_share, double power);
 
-    double d_band;
+    const gr_complex* delayed() const { return &d_input[d_oldest]; }
+
+    size_t d_stride;
+    double d_band;  // in cycles for each of the tracker's samples
     size_t d_frame; // samples that are worked on together
     std::vector<float> d_taps;
     decimator<float> d_step_filter;
     decimator<gr_complex> d_rest_filter;
     tracker d_tracker;
 
+    std::vector<gr_complex> d_input; // `delay` samples from `d_oldest` on, and room for more
+    size_t d_oldest = 0, d_filled = 0;
+
     // Each ends with the newest frame.
-    std::vector<gr_complex> d_input, d_guess, d_rest;
+    std::vector<gr_complex> d_guess, d_rest;
     std::vector<float> d_steps, d_message, d_swing;
 
     std::vector<float> d_phases, d_lengths, d_path;
-    std::vector<gr_complex> d_output;
-    framer d_framer;
+    std::vector<gr_complex> d_tracked, d_output;
     size_t d_frames = 0, d_frames_tracked = 0;
     double d_unsteadiness = 0, d_phase = 0, d_mean = 0;
     double d_lock = 1; // the share of the input's power that the guess explains

@@ -88,8 +88,10 @@ void bind_tracking_filter(py::module_& module, const char* name)
 {
     using filter = kernel::tracking_filter<Search>;
     py::class_<filter>(module, name)
-        .def(py::init(
-            [](double band) { return std::make_unique<filter>(checked_message_band(band, 1)); }))
+        .def(py::init([](double band, size_t stride) {
+            return std::make_unique<filter>(checked_message_band(band, 1),
+                                            std::max<size_t>(stride, 1));
+        }))
         .def("delay", &filter::delay)
         .def("__call__", tracked<filter>);
 }

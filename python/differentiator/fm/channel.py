@@ -52,12 +52,11 @@ class Channel:
         self, settings: ChannelSettings, plan: ChannelPlan, rate: float, exact: bool
     ) -> None:
         samp_rate, remove_dc = settings.samp_rate, settings.remove_dc
-        self._plan, self._remove_dc, edge = plan, remove_dc, plan.widest / 2
-        passband, self._stopband = edge - plan.skirt, edge + plan.skirt
+        self._remove_dc, edge = remove_dc, plan.widest / 2
         self._tuner = Tuner(
             samp_rate,
-            passband,
-            self._stopband,
+            edge - plan.skirt,
+            edge + plan.skirt,
             rate,
             exact=exact,
             blanks=settings.blank_impulses,

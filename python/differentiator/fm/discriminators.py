@@ -25,12 +25,15 @@ def discriminator(rate: float, message_band: float, deviation: float) -> Filter:
 class TrackingFilter:
     """The filter of `weak_fm_demod_cf`. It passes a strong signal as it is.
 
-    For data it searches harder, which costs about five times as much.
+    For data it searches harder, which costs about five times as much. It follows the phase in
+    one sample of each `stride`.
     """
 
-    def __init__(self, rate: float, message_band: float, for_data: bool = False) -> None:
+    def __init__(
+        self, rate: float, message_band: float, for_data: bool = False, stride: int = 1
+    ) -> None:
         kernel = thorough_tracking_filter if for_data else tracking_filter
-        self._kernel = kernel(max(message_band / rate, _NARROWEST_BAND))
+        self._kernel = kernel(max(message_band / rate, _NARROWEST_BAND), stride)
         self._advance = Advance(self._kernel.delay())
         self.lookahead = self._kernel.delay() / rate
 

@@ -24,6 +24,7 @@ DEVIATION = BROADCAST_DEVIATION
 
 _LOWEST_RATE = round(RATE_OVER_DEVIATION * DEVIATION)
 _LOWEST_CHANNEL_RATE = 240e3
+_WEAK_WIDTH = 200e3  # it chooses no wider a filter for a weak station, so this rate will do
 _BATCH_SECONDS = 5.5e-3
 _CHANGEABLE = "offset", "bandwidth", "stereo"
 _STATION_SECONDS = 0.05  # the verdict on whether there is one rests on about this much
@@ -67,7 +68,8 @@ class _BroadcastChain:
         lowest = max(plan.widest + plan.skirt, _LOWEST_CHANNEL_RATE)  # aliases stay on the skirt
         self._channel = Channel(settings, plan, lowest, exact=False)
         rate, self._with_tracked = self._channel.rate, Aligner(2)
-        self._tracking = TrackingFilter(rate, AUDIO_BAND)
+        stride = 1 if settings.bandwidth else max(int(rate / _WEAK_WIDTH), 1)
+        self._tracking = TrackingFilter(rate, AUDIO_BAND, stride=stride)
         self._frames = Intervals(FRAME_SECONDS * rate)
         self._to_multiplex = _multiplex_from(rate)
         # The weak-signal filter keeps only the mono band, and so RDS has to go round it.

@@ -120,8 +120,6 @@ class _Reader:
         if not isinstance(peaks, Peaks):
             peaks = yield from self.peaks(count)
         facts = self._lock.facts(self._settings, self._symbols, count)
-        frame, symbols = (
-            decoded.frame(facts, detector=detector),
-            (yield from self._symbols.first(count)),
-        )
+        frame = decoded.frame(facts, detector=detector)
+        symbols = yield from self._symbols.first(count)
         return Reading(frame, symbols.places, decoded.correction.sent, peaks)

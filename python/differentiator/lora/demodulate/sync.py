@@ -156,12 +156,8 @@ def _find_down_chirps(
     pairs = power[:-1] + power[1:]
     place, column = divmod(int(pairs.argmax()), pairs.shape[1])
     mean = pairs[place].sum() / (2 * pairs.shape[1])
-    if (
-        not pairs[place, column]
-        > noise_threshold(_FALSE_DOWN_CHIRPS, pairs.size // 2, _DOWN) * mean
-    ):
-        return None
-    return first + place * row, (column - reach) / 4
+    least = mean * noise_threshold(_FALSE_DOWN_CHIRPS, pairs.size // 2, _DOWN)
+    return (first + place * row, (column - reach) / 4) if pairs[place, column] > least else None
 
 
 @cache

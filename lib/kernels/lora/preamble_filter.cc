@@ -155,13 +155,22 @@ int preamble_filter::earlier_peaks(int column) const
 
 void preamble_filter::sum_columns(const floats& ring, int slant)
 {
-    float* sums = d_sums.data();
-    std::copy_n(&ring[start_of(0)], d_row, sums);
-    for (int age = 1; age < rows_summed; ++age) {
-        const float* row = &ring[start_of(age)];
-        const int shift = (age * slant % d_row + d_row) % d_row;
-        volk_32f_x2_add_32f(sums + shift, sums + shift, row, d_row - shift);
-        volk_32f_x2_add_32f(sums, sums, row + d_row - shift, shift);
+    // In stretches, within which no row wraps round.
+    for (int first = 0, count; first < d_row; first += count) {
+        const float* rows[rows_summed];
+        count = d_row - first;
+        for (int age = 0; age < rows_summed; ++age) {
+            const int column = ((first - age * slant) % d_row + d_row) % d_row;
+            rows[age] = &ring[start_of(age) + column], count = std::min(count, d_row - column);
+        }
+        float* sums = &d_sums[first];
+#pragma omp simd
+        for (int n = 0; n < count; ++n) {
+            float sum = rows[0][n];
+            for (int age = 1; age < rows_summed; ++age)
+                sum += rows[age][n];
+            sums[n] = sum;
+        }
     }
 }
 

@@ -45,7 +45,9 @@ class Framer(Stream[SyncedFrame]):
 
     def reset(self) -> None:
         super().reset()
-        self._plain = PlainReceiver(self.settings, self._buffer, _cut_frame, self._is_given)
+        self._plain = PlainReceiver(
+            self.settings, self._buffer, _cut_frame, self._is_given, is_subtracted=False
+        )
         self._given: Lock | None = None
 
     @property

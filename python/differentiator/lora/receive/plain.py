@@ -13,6 +13,7 @@ from ..demodulate.drift import DRIFTS_ABOVE_SECONDS
 from ..demodulate.implicit import guess_header
 from ..demodulate.search import Preamble, PreambleSearch
 from ..demodulate.sync import SYMBOLS_BEFORE_PEAK, Lock, synchronise
+from ..frame.chirps import SHORTEST_PREAMBLE
 from ..frame.coding import FIRST_BLOCK_SYMBOLS, Header
 from ..frame.settings import DOWN_CHIRPS, OVERSAMPLING, Settings
 
@@ -57,6 +58,8 @@ class PlainReceiver(Generic[Result]):
         read: Detects and decodes a frame. It gives None if the header fails.
         ignores: Says which locks are not worth reading or reporting.
         on_request: Search only where `go_back` says, and give only the frames that have a header.
+        is_subtracted: Whether frames are taken out of the buffer. If not, a payload's peaks line
+            up now and then, and only a whole preamble within a frame is worth reading.
     """
 
     def __init__(
@@ -67,10 +70,11 @@ class PlainReceiver(Generic[Result]):
         ignores: Callable[[Lock], bool] = lambda _: False,
         on_request: bool = False,
         guesses_headers: bool = False,
+        is_subtracted: bool = True,
     ) -> None:
         self.settings, self._buffer, self._read, self._ignores = settings, buffer, read, ignores
         self._on_request, self._guesses_headers = on_request, guesses_headers
-        self.row = OVERSAMPLING * settings.chips
+        self.row, self._is_subtracted = OVERSAMPLING * settings.chips, is_subtracted
         self._longest = (LONGEST_KEPT_PREAMBLE + SYMBOLS_BEFORE_PEAK) * self.row
         self._preambles: deque[Preamble] = deque()  # the first is being read
         self._is_searching = not on_request
@@ -115,6 +119,9 @@ class PlainReceiver(Generic[Result]):
         settings = self.settings
         while True:
             preamble = yield from self._next_preamble()
+            if not self._is_subtracted and self._is_payload(preamble):
+                self._preambles.popleft()
+                continue
             lock = yield from synchronise(
                 self._buffer, preamble, settings.chips, self._previous_end, settings.symbol_seconds
             )
@@ -133,6 +140,10 @@ class PlainReceiver(Generic[Result]):
             if reading or not self._on_request:
                 start = self._start_of(preamble)
                 yield Reception(settings, preamble, start, end, lock, reading, guess)
+
+    def _is_payload(self, preamble: Preamble) -> bool:
+        chirps = round((preamble.late - preamble.first) / self.row) + 1
+        return preamble.late < self._previous_end and chirps < SHORTEST_PREAMBLE - 1
 
     def _next_preamble(self) -> Waiting[Preamble]:
         while True:

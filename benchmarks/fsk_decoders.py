@@ -6,7 +6,8 @@ carrier off by up to a quarter of the symbol rate. Stock's FEC Extended Decoder 
 An AIS burst counts if all of its 184 bits are right. The ideal receiver knows the timing, the
 carrier and the fading, and its figure is the union bound for the two nearest error events. AX.25
 frames are counted by the deframer of gr-satellites. Noise is added to a recording at eight levels,
-from a tenth of its own size to twice that, three times each.
+from a tenth of its own size to twice that, three times each. A bare carrier is at the centre,
+on a tone, or anywhere between.
 """
 
 import os
@@ -130,12 +131,12 @@ def key_up_rows() -> Iterator[list[object]]:
     radios = {"Four levels": FOUR_LEVELS, "GMSK": GMSK, "Index 7.5": Radio(3.75, None)}
     for name, radio in radios.items():
         counts, sps = np.zeros(2, int), 20 if radio.deviation > 1 else 10
-        for _ in range(10):
+        for _ in range(30):
             frames = [rng.bytes(36) for _ in range(10)]
-            before, within = np.exp(rng.uniform(np.log(48), np.log(4800), 2)).astype(int)
-            sent = links.keyed_up(
-                replace(radio, carrier=rng.uniform(-0.1, 0.1)), frames, sps, before, within
-            )
+            before, within = np.exp(rng.uniform(np.log(4), np.log(4800), 2)).astype(int)
+            detuned = replace(radio, carrier=rng.uniform(-0.1, 0.1))
+            place = rng.choice([0, rng.choice([-1, 1]), rng.uniform(-1, 1)])
+            sent = links.keyed_up(detuned, frames, sps, before, within, place)
             samples = with_noise(np.pad(sent, 2000), sps, rng.uniform(22, 35), rng)
             survey = partial(fsk.survey, samp_rate=4800 * sps)
             automatic = AutomaticReceiver(4800 * sps, fsk.Framing(), survey, lambda _: None)
@@ -157,8 +158,8 @@ def cost_rows() -> Iterator[list[object]]:
             samples, _ = packets(radio, 100, sps, es_n0_db)
             works = {str(soft): partial(work, samples, sps, radio, soft) for soft in (False, True)}
             hard, soft = race(works, rounds=5, clock=time.process_time).values()
-            ratio = f"{soft / hard:.1f}x{', MISSED' * (soft > 2 * hard)}"
-            yield [name, sps, f"{1e9 * hard:.0f}", f"{1e9 * soft:.0f}", ratio]
+            ratio, goal = f"{soft / hard:.1f}x", f"2x at most{', MISSED' * (soft > 2 * hard)}"
+            yield [name, sps, f"{1e9 * hard:.0f}", f"{1e9 * soft:.0f}", ratio, goal]
 
 
 def main() -> None:
@@ -176,9 +177,9 @@ def main() -> None:
         report("\nDIFFERENTIATOR_RECORDINGS is not set, so the satellites' audio is left out.")
     heads = ["Signal", "With settings", "With none"]
     table(
-        "Frames in 100, with up to a second of bare carrier before and amid them",
+        "Frames in 300, with up to a second of bare carrier before and amid them",
         heads,
         key_up_rows(),
     )
-    heads = ["Signal", "Samples a symbol", "Hard (ns)", "Soft (ns)", "Ratio"]
+    heads = ["Signal", "Samples a symbol", "Hard (ns)", "Soft (ns)", "Ratio", "Goal"]
     table("Processor time for a symbol of a busy channel", heads, cost_rows())

@@ -196,10 +196,9 @@ demodulated demodulator::decide(const window& where, const tracker& prior)
 float demodulator::power_as_tone(const complex* samples) const
 {
     const size_t length = carrier_span * d_link.sps, lag = d_link.lag_for(cycles_in_lag);
-    complex turn, sum;
-    for (size_t n = lag; n < length; ++n)
-        turn += times(samples[n], std::conj(samples[n - lag]));
+    const complex turn = correlation_of(samples + lag, samples, length - lag);
     const complex step = std::polar(1.0f, -std::arg(turn) / lag);
+    complex sum;
     for (size_t n = length; n-- > 0;)
         sum = times(sum, step) + samples[n];
     return power_of(sum);

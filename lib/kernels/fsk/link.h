@@ -53,5 +53,7 @@ inline complex times(complex a, complex b)
 inline float power_of(complex a) { return a.real() * a.real() + a.imag() * a.imag(); }
 
 float energy_of(const complex* values, size_t count);
+// The sum of each value times the other's conjugate.
+complex correlation_of(const complex* values, const complex* others, size_t count);
 
 } // namespace gr::differentiator::kernel::fsk

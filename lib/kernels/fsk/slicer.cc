@@ -35,10 +35,7 @@ slicer::slicer(const link& link, const complex* samples, size_t count)
 // Over one symbol's time.
 complex slicer::turn_from(size_t first) const
 {
-    complex sum;
-    for (size_t n = first + d_lag; n < first + d_link.sps; ++n)
-        sum += times(d_samples[n], std::conj(d_samples[n - d_lag]));
-    return sum;
+    return correlation_of(d_samples + first + d_lag, d_samples + first, d_link.sps - d_lag);
 }
 
 float slicer::frequency_of(complex turn) const

@@ -85,7 +85,7 @@ private:
     estimate blend();
 
     settings d_settings;
-    int64_t d_reach, d_ahead; // before and after the newest tone
+    int64_t d_reach = 0, d_ahead; // before and after the newest tone
     std::vector<window> d_windows;
     std::vector<block> d_blocks;
     int64_t d_first, d_next_centre = 0;

@@ -67,7 +67,6 @@ def claimed_db(row):
     "kind, rate, row",
     [
         ("broadcast", 240e3, "Broadcast at 240 kS/s"),
-        ("broadcast", 1e6, "Broadcast at 1.2 MS/s"),
         ("broadcast", 1.2e6, "Broadcast at 1.2 MS/s"),
         ("narrowband", 48e3, "Narrowband"),
     ],

@@ -8,6 +8,7 @@ import tracemalloc
 import numpy as np
 import pytest
 from gnuradio.differentiator import cli, fsk
+from gnuradio.differentiator.chain.processor import Processor
 
 from benchmarks.fsk_signals import WORD, Radio, packets, random_scene, with_noise
 from benchmarks.measure import noise
@@ -109,7 +110,9 @@ def test_refusals(recording, options, words):
 
 
 @pytest.mark.parametrize("given", [(), SETTINGS])
-def test_memory_does_not_grow_with_the_file(tmp_path, capfd, given):
+def test_memory_does_not_grow_with_the_file(tmp_path, capfd, monkeypatch, given):
+    # The scheduler may hand over one batch or two, so a batch must be too small to matter.
+    monkeypatch.setattr(Processor, "at_once", 1 << 13)
     samples, peaks = packets(Radio(0.5), 20, 10, 20)[0].tobytes(), []
     for copies in 8, 32:
         (path := tmp_path / "a_48k.cf32").write_bytes(copies * samples)

@@ -148,8 +148,8 @@ class Synchroniser:
     def __init__(self, block):
         types, ports = {4: np.float32, 8: np.complex64}, block.output_signature()
         self.inputs = [types[block.input_signature().sizeof_stream_item(0)]]
-        self.outputs = [Output(0, 0, types[size]) for size in ports.sizeof_stream_items()]
-        self.outputs += self.outputs[-1:] * (ports.max_streams() - len(self.outputs))
+        sizes = map(ports.sizeof_stream_item, range(ports.max_streams()))
+        self.outputs = [Output(0, 0, types[size]) for size in sizes]
 
 
 class Trial:

@@ -34,9 +34,10 @@ size_t channel_filter::frames_ended_by(size_t count) const
 
 void channel_filter::expect_spike(double frequency, bool subtracts)
 {
-    d_spike.reset();
     if (std::abs(frequency) < d_highest)
         d_spike.emplace(frequency, subtracts, d_window, d_before, d_step, d_frame, d_tail.size());
+    else
+        d_spike.reset();
 }
 
 // Only the frames that start in the last call's samples need a copy of these.

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/fm/dc_spike.h"
 
+#include "kernels/complex_product.h"
+
 #include <volk/volk.h>
 
 #include <algorithm>
@@ -64,17 +66,18 @@ const gr_complex* dc_spike::remove(const gr_complex* window)
     if (d_share == 0 || d_is_moving)
         return window;
     const gr_complex spike(d_share * d_fit.centre() * phasor(d_turns));
-    volk_32fc_s32fc_multiply_32fc(d_samples.data(), d_tone.data(), spike, d_tone.size());
     for (size_t n = 0; n < d_samples.size(); ++n)
-        d_samples[n] = window[n] - d_samples[n];
+        d_samples[n] = window[n] - times(d_tone[n], spike);
     return d_samples.data();
 }
 
 circle_moments dc_spike::measure(const gr_complex* frame, size_t first, size_t count)
 {
     gr_complex* centred = d_centred.data();
+    const gr_complex back(phasor(-d_turns));
     volk_32fc_x2_multiply_conjugate_32fc(centred, frame + first, &d_tone_in_frame[first], count);
-    volk_32fc_s32fc_multiply_32fc(centred, centred, gr_complex(phasor(-d_turns)), count);
+    for (size_t n = 0; n < count; ++n)
+        centred[n] = times(centred[n], back);
     circle_moments moments(centred, count);
     moments.move_by(d_share * d_fit.centre());
     return moments;

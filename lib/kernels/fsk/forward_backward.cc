@@ -118,7 +118,7 @@ float forward_with(const float* correlations, complex unturn, const complex* gri
                 continue;
             if (!std::exchange(is_turned, true))
                 apply(by, from, now, 1);
-            const complex found = times({re[branch], im[branch]}, by.phasor);
+            const complex found = times(complex(re[branch], im[branch]), by.phasor);
 #pragma omp simd
             for (size_t n = 0; n < phases; ++n) {
                 own[n] = rough_exp(found.real() * cosines[n] + found.imag() * sines[n] - largest);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "kernels/complex_product.h"
 #include "kernels/input_buffer.h"
 
 #include <complex>
@@ -43,12 +44,6 @@ struct link {
         return lag;
     }
 };
-
-// std::complex's own product checks for infinities, which stops a loop from being vectorised.
-inline complex times(complex a, complex b)
-{
-    return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
-}
 
 inline float power_of(complex a) { return a.real() * a.real() + a.imag() * a.imag(); }
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/sync/carrier_phase.h"
 
+#include "kernels/complex_product.h"
 #include "kernels/denormals.h"
 
 namespace gr::differentiator::kernel {
@@ -13,12 +14,6 @@ constexpr double largest_level_error = 0.5; // in nepers
 // Of offset QPSK's phase error, against its tone's coherence. It holds within a fifth at any
 // roll-off, from 2 dB up.
 constexpr float offset_slope = 2.1;
-
-// With none of the standard product's checks for NaN.
-complex times(complex a, complex b)
-{
-    return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
-}
 
 complex turned_by(double turns)
 {

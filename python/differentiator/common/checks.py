@@ -39,6 +39,7 @@ def whole_number(name: str, value: float, lowest: int, highest: int) -> int:
 
 
 def positive(name: str, value: float) -> float:
+    value = value.item() if isinstance(value, np.floating) else value  # or the limit would overflow
     if not isinstance(value, Real) or not 0 < value <= sys.float_info.max:
         raise refusal("{} is {!r}; give a finite number above 0", argument(name), value)
     return float(value)

@@ -2,9 +2,8 @@
 """Finds wild rows: a few together that leap away from a signal, which then carries on."""
 
 import numpy as np
-from scipy import ndimage
 
-from ...common.arrays import Floats, Samples
+from ...common.arrays import Floats, Samples, running_median
 from ...design.solvers.records import likely_period
 from ...design.taps.gaps import less_first
 from .measurement import Measurement, counted, warn
@@ -48,7 +47,7 @@ def _wild(times: Floats, values: Floats, period: float | None) -> Samples:
     # A surprise is a change that the slope around it does not explain.
     slopes = np.divide(changes, steps, np.zeros(len(steps)), where=steps > 0)
     usual_change, usual_step, slope = (
-        _median(each, _WINDOW + 4) for each in (changes, steps, slopes)
+        running_median(each, _WINDOW + 4) for each in (changes, steps, slopes)
     )
     stretch = np.divide(steps, usual_step, np.ones(len(steps)), where=usual_step > 0)
     by_time, by_row = changes - slope * steps, changes - usual_change
@@ -62,7 +61,7 @@ def _wild(times: Floats, values: Floats, period: float | None) -> Samples:
         return np.zeros(0, int)
 
     levels = np.r_[0, np.cumsum(surprises * is_leap)]
-    departures = levels - _median(levels, _WINDOW)
+    departures = levels - running_median(levels, _WINDOW)
     least = np.r_[least, least[-1]]
     is_wild = np.abs(departures) > least
     if np.mean(is_wild) > _MOST_WILD:
@@ -79,10 +78,6 @@ def _wild(times: Floats, values: Floats, period: float | None) -> Samples:
     return np.flatnonzero(is_wild)
 
 
-def _median(values: Floats, length: int) -> Floats:
-    return ndimage.median_filter(values, length, mode="mirror")
-
-
 def _usual(values: Floats, level: float) -> Floats | float:
     """The size of those near each, less the zeros that held or coarse readings give.
 
@@ -91,5 +86,5 @@ def _usual(values: Floats, level: float) -> Floats | float:
     places = np.flatnonzero(np.abs(values) > _ROUNDING * level)
     sizes = np.abs(values[places])
     if len(places) >= _NEARBY:
-        return np.interp(np.arange(len(values)), places, _median(sizes, _NEARBY))
+        return np.interp(np.arange(len(values)), places, running_median(sizes, _NEARBY))
     return np.median(sizes) if len(places) > len(values) / 2 else sizes.min(initial=level or np.inf)

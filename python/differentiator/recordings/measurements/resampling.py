@@ -6,7 +6,7 @@ import math
 import numpy as np
 from scipy import interpolate, ndimage
 
-from ...common.arrays import Floats, Samples, lower_quantile
+from ...common.arrays import Floats, Samples, lower_quantile, running_median
 from ...common.messages import refusal
 from ...design.solvers.records import likely_period
 from ...design.taps.gaps import unwrapped
@@ -60,7 +60,7 @@ def _mean_at_each_time(read: Measurement, values: Samples, which: Samples) -> Sa
 
 def _step_of_grid(read: Measurement, steps: Floats) -> tuple[float, float, Samples]:
     """That of the fastest rows, within limits. Also that of the slowest, and where they pause."""
-    nearby = ndimage.median_filter(steps, _NEARBY, mode="mirror")  # a slower rate is no pause
+    nearby = running_median(steps, _NEARBY)  # a slower rate is no pause
     is_pause = steps > PAUSE * np.maximum(nearby, lower_quantile(steps, _USUAL_SHARE))
     kept = steps[~is_pause]
     local = ndimage.uniform_filter1d(kept, _AVERAGED)

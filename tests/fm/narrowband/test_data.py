@@ -44,7 +44,7 @@ def test_it_needs_less_signal_than_stock(mode, ratio_db, lead_db):
 @pytest.mark.parametrize("deviation", [3e3, 4.8e3, 6e3])
 def test_9600_baud_keeps_up_with_stocks_best_filter(deviation):
     mode = replace(G3RUH, deviation=deviation)
-    signals = [on_the_air(mode, ratio_db, count=60) for ratio_db in (7, 8)]
+    signals = [on_the_air(mode, ratio_db, count=60) for ratio_db in (7, 8, 9)]
     assert sum(ours(mode, each) for each in signals) >= sum(stock(mode, each) for each in signals)
 
 

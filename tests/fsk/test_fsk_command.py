@@ -112,7 +112,8 @@ def test_refusals(recording, options, words):
 @pytest.mark.parametrize("given", [(), SETTINGS])
 def test_memory_does_not_grow_with_the_file(tmp_path, capfd, monkeypatch, given):
     # The scheduler may hand over one batch or two, so a batch must be too small to matter.
-    monkeypatch.setattr(Processor, "at_once", 1 << 13)
+    monkeypatch.setattr(Processor, "at_once", 1 << 12)
+    monkeypatch.setattr("gnuradio.differentiator.recordings.source._BUFFER", 1 << 12)
     samples, peaks = packets(Radio(0.5), 20, 10, 20)[0].tobytes(), []
     for copies in 8, 32:
         (path := tmp_path / "a_48k.cf32").write_bytes(copies * samples)

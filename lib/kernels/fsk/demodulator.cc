@@ -30,7 +30,7 @@ constexpr double strong = 30; // Es/N0 at which two tones can be told apart with
 constexpr size_t carrier_span = 4; // symbols
 constexpr double carrier_in_span = 4, carrier_in_all = 14;
 // Off the centre, its frequency is measured, which lets it fit noise better by half this price.
-constexpr double price_of_frequency = 1, cycles_in_lag = 0.2;
+constexpr double price_of_frequency = 1;
 
 constexpr double weak = 20;        // Es/N0 under which soft bits decide better than a sequence
 constexpr double surest = 100;     // Es/N0: no real transmitter fits the model better
@@ -138,7 +138,8 @@ slicer demodulator::discriminate(const window& where) const
     return {d_link, d_samples.data(), where.count()};
 }
 
-// The power's variance over its squared mean is about twice the noise over the signal.
+// From the second and fourth moments (Pauluzzi and Beaulieu, "A comparison of SNR estimation
+// techniques for the AWGN channel", 2000).
 double demodulator::noise_by_envelope(const window& where) const
 {
     const complex* samples = &d_samples[where.first * d_link.sps];
@@ -147,7 +148,8 @@ double demodulator::noise_by_envelope(const window& where) const
 #pragma omp simd reduction(+ : sum, squares)
     for (size_t n = 0; n < count; ++n)
         sum += power_of(samples[n]), squares += power_of(samples[n]) * power_of(samples[n]);
-    return (count * squares / (sum * sum) - 1) / 2;
+    const double kurtosis = count * squares / (sum * sum);
+    return 1 / std::sqrt(std::max(2 - kurtosis, 1e-6)) - 1;
 }
 
 // A real transmitter may not fit the model, so the slicer's confident decisions are final.
@@ -195,7 +197,7 @@ demodulated demodulator::decide(const window& where, const tracker& prior)
 // The squared sum of a span's samples, once their own mean frequency is taken out.
 float demodulator::power_as_tone(const complex* samples) const
 {
-    const size_t length = carrier_span * d_link.sps, lag = d_link.lag_for(cycles_in_lag);
+    const size_t length = carrier_span * d_link.sps, lag = d_link.unwrapped_lag();
     const complex turn = correlation_of(samples + lag, samples, length - lag);
     const complex step = std::polar(1.0f, -std::arg(turn) / lag);
     complex sum;

@@ -43,6 +43,9 @@ struct link {
             lag *= 2;
         return lag;
     }
+
+    // With the carrier a deviation off, and that deviation too large, the phase does not wrap.
+    size_t unwrapped_lag() const { return lag_for(0.2); }
 };
 
 inline float power_of(complex a) { return a.real() * a.real() + a.imag() * a.imag(); }

@@ -9,8 +9,6 @@
 namespace gr::differentiator::kernel::fsk {
 namespace {
 
-// With the carrier a deviation off, and that deviation too large, the phase still does not wrap.
-constexpr double cycles_in_lag = 0.2;
 constexpr double least_variance = 1e-4; // of the time of a change
 constexpr double steepest = 1.2; // a real change of tone, which overshoots, against an ideal one
 constexpr int rounds = 3;
@@ -20,7 +18,7 @@ constexpr int rounds = 3;
 slicer::slicer(const link& link, const complex* samples, size_t count)
     : d_link(link),
       d_samples(samples),
-      d_lag(std::min(link.lag_for(cycles_in_lag), link.sps / 2)),
+      d_lag(std::min(link.unwrapped_lag(), link.sps / 2)),
       d_frequencies(count),
       d_weights(count)
 {

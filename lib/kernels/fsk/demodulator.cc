@@ -86,6 +86,7 @@ demodulator::demodulator(link link, interpolator between_samples, bool gives_sof
 demodulated demodulator::run(const stream& input, const window& where, const tracker& prior,
                              const settings& start, int most_rounds)
 {
+    bool has_jumped = false;
     for (settings at = start;;) {
         sample(input, where, at);
         demodulated found = decide(where, prior);
@@ -95,9 +96,11 @@ demodulated demodulator::run(const stream& input, const window& where, const tra
             before.last = *found.carrier_from;
             if (before.last > before.first)
                 found.fit = judge(before, found.decided), measure(before, found);
+            found.has_jumped |= has_jumped;
             return found;
         }
         measure(where, found);
+        has_jumped = found.has_jumped;
         const settings better = found.updated.mean();
         if (--most_rounds == 0 || is_steady(at, better, where.count()))
             return found;

@@ -109,6 +109,11 @@ void follower::step(demodulator& demodulator, const stream& input, size_t most)
     // A steady tone that needs a jump in the settings is not part of this signal.
     if (latest.has_jumped && changes_in(latest.decided, where.first, where.last) == 0)
         latest.carrier_from = where.first;
+    // The settings after a jump do not fit the symbols before it, so shorter steps find its place.
+    if (d_state == state::following && latest.has_jumped && count > shortest_step && !follows_run) {
+        end_after(0, state::following);
+        return step(demodulator, input, count / 2);
+    }
     where.last = latest.carrier_from.value_or(where.last);
     const size_t judged = where.last - where.first;
     // Freely chosen symbols fit even noise a little, but cannot make its phase coherent.

@@ -126,25 +126,30 @@ def recording_rows(folder: Path) -> Iterator[list[object]]:
         yield [name, count, peer, *against_goal(count / max(peer, 1), 1.5)]
 
 
+def frames_after_key_up(radio: Radio, sps: int, rng: np.random.Generator) -> list[int]:
+    """Of ten, with settings and with none."""
+    frames = [rng.bytes(36) for _ in range(10)]
+    before, within = np.exp(rng.uniform(np.log(4), np.log(4800), 2)).astype(int)
+    place = rng.choice([0, 0, 1, -1, round(rng.uniform(-1, 1), 2)])
+    es_n0_db, detuned = rng.uniform(22, 35), replace(radio, carrier=rng.uniform(-0.1, 0.1))
+    sent = links.keyed_up(detuned, frames, sps, before, within, place)
+    samples = with_noise(np.pad(sent, 2000), sps, es_n0_db, rng)
+    survey = partial(fsk.survey, samp_rate=4800 * sps)
+    automatic = AutomaticReceiver(4800 * sps, fsk.Framing(), survey, lambda _: None)
+    found = (
+        received(samples, sps, radio, fsk.Framing()),
+        automatic.push(samples) + automatic.finish(),
+    )
+    return [links.frames_in(each, frames) for each in found]
+
+
 def key_up_rows() -> Iterator[list[object]]:
     rng = np.random.default_rng(0)
     radios = {"Four levels": FOUR_LEVELS, "GMSK": GMSK, "Index 7.5": Radio(3.75, None)}
     for name, radio in radios.items():
         counts, sps = np.zeros(2, int), 20 if radio.deviation > 1 else 10
         for _ in range(30):
-            frames = [rng.bytes(36) for _ in range(10)]
-            before, within = np.exp(rng.uniform(np.log(4), np.log(4800), 2)).astype(int)
-            detuned = replace(radio, carrier=rng.uniform(-0.1, 0.1))
-            place = rng.choice([0, rng.choice([-1, 1]), rng.uniform(-1, 1)])
-            sent = links.keyed_up(detuned, frames, sps, before, within, place)
-            samples = with_noise(np.pad(sent, 2000), sps, rng.uniform(22, 35), rng)
-            survey = partial(fsk.survey, samp_rate=4800 * sps)
-            automatic = AutomaticReceiver(4800 * sps, fsk.Framing(), survey, lambda _: None)
-            given = received(samples, sps, radio, fsk.Framing())
-            counts += [
-                links.frames_in(each, frames)
-                for each in (given, automatic.push(samples) + automatic.finish())
-            ]
+            counts += frames_after_key_up(radio, sps, rng)
         yield [name, *counts]
 
 

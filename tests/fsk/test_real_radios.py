@@ -7,7 +7,7 @@ from gnuradio.differentiator import fsk
 from gnuradio.differentiator.fsk import Framing
 
 from benchmarks import fsk_links as links
-from benchmarks.fsk_decoders import FOUR_LEVELS, GMSK, received
+from benchmarks.fsk_decoders import FOUR_LEVELS, GMSK, frames_after_key_up, received
 from benchmarks.fsk_signals import WORD, Radio, packets, with_noise
 from support.command import command
 from support.companion import Canvas
@@ -66,6 +66,14 @@ def test_a_bare_carrier_costs_no_frame_and_does_not_mislead_the_survey(
     samples = with_noise(sent, sps, 26, rng)
     assert links.frames_in(received(samples, sps, radio, Framing()), frames) == 6
     assert radio.is_measured_by(fsk.survey(samples, 1e3 * sps)[0].link, 1e3)
+
+
+@pytest.mark.parametrize(
+    "radio, sps, seed",
+    [(GMSK, 10, 203), *((Radio(3.75, None), 20, seed) for seed in (36, 55, 187, 296))],
+)
+def test_a_carrier_off_the_centre_or_beside_wide_tones_costs_no_frame(radio, sps, seed):
+    assert frames_after_key_up(radio, sps, np.random.default_rng(seed)) == [10, 10]
 
 
 @pytest.mark.parametrize("oddity", ["silence", "wild sample"])

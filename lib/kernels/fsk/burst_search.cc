@@ -12,6 +12,7 @@ constexpr size_t fewest_changes = 2; // in each of a window's first two blocks
 // Thresholds in nats: over what freely chosen symbols fit in noise, and over a bare carrier.
 constexpr double evidence_to_accept = 35, evidence_over_carrier = 12;
 constexpr double misfit = 1.5; // a ratio of residual powers that marks a poor fit
+constexpr double shut_eye = 2; // its closure, against that at the best timing
 constexpr double clean = 30;   // above this SNR, the first timing that fits is accepted
 
 window whole_window() { return {symbols(length + 2, unknown), 0, length}; }
@@ -107,6 +108,10 @@ std::optional<demodulated> burst_search::acquire(const stream& input, int64_t fi
     const double least = signal.choice(length) + (d_seeks_weak ? 0 : evidence_to_accept);
     std::optional<demodulated> best;
     for (const auto& [closure, prior] : starts) {
+        // If the model's pulse is not the transmitter's, a timing at which the eye is shut may fit
+        // best, with a false clock.
+        if (best && closure > shut_eye * starts.front().first)
+            break;
         demodulated found = d_demodulator.run(input, where, prior, prior.mean(), 1);
         if (found.carrier_from || found.fit.evidence < signal.choice(length))
             continue;

@@ -68,3 +68,8 @@ class Packet:
         apart = abs(self.offset + self.carrier_offset - other.offset - other.carrier_offset)
         reach = max(each.deviation + each.symbol_rate / 2 for each in both)
         return shared > share * shorter and apart < 1.5 * reach
+
+    def is_part_of(self, other: "Packet") -> bool:
+        """Whether it has under half the power of one that it overlaps, as one of its tones has."""
+        own, whole = (each.symbol_rate * 10 ** (each.snr_db / 10) for each in (self, other))
+        return self.overlaps(other) and whole > 2 * own

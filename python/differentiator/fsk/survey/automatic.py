@@ -124,7 +124,11 @@ class AutomaticReceiver(Processor[TunedSettings]):
 
     def _new(self, packets: list[Packet], receiver: _Receiver) -> list[Packet]:
         moved = (replace(each.moved(receiver.start), offset=receiver.offset) for each in packets)
-        new = [each for each in moved if not any(map(each.overlaps, self._given))]
+        new = [
+            each
+            for each in moved
+            if not any(each.overlaps(old) and not old.is_part_of(each) for old in self._given)
+        ]
         self._given += new
         return new
 

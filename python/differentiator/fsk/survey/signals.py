@@ -80,10 +80,14 @@ def survey(
         _examine(samples, samp_rate, each, symbol_rate, deviation, levels, bt) for each in regions
     ]
     bursts: list[Packet] = []
+    unexamined: list[Packet] = []  # what the signals so far give in the whole of the samples
     for each in sorted(found, key=_energy, reverse=True):
         # Wrong settings fit a part of a strong burst too, and its sidelobes are regions.
         each.bursts = [
-            new for new in each.bursts if not any(new.overlaps(old, _OVERLAP) for old in bursts)
+            new
+            for new in each.bursts
+            if not any(new.overlaps(old, _OVERLAP) for old in bursts)
+            and not any(map(new.is_part_of, unexamined))
         ]
         if not each.bursts and (each.link or any(old.is_near(each.offset) for old in signals)):
             continue
@@ -91,6 +95,7 @@ def survey(
         group = next((signal for signal in signals if signal.takes(each)), None)
         if group is None:
             signals.append(each)
+            unexamined += _bursts(samples, samp_rate, each.link, each.offset) if each.link else []
         else:
             group.bursts += each.bursts
     return sorted(map(_settled, signals), key=_energy, reverse=True)
@@ -173,7 +178,6 @@ def _received(
 ) -> Signal:
     try:
         link = Link(rough.symbol_rate, rough.deviation, levels, bt)
-        receiver = Receiver(samp_rate, link, offset=rough.centre)
     except ValueError:  # no FSK signal has such settings
         return seen
     period = samp_rate / link.symbol_rate
@@ -181,10 +185,22 @@ def _received(
     samples = samples[start : start + round(_MOST_SYMBOLS * period)]
     bursts = [
         each.moved(seen.first_sample + start)
-        for each in receiver.push(samples) + receiver.finish()
-        if each.bits >= _FEWEST_SYMBOLS * levels // 2 and each.snr_db > _LEAST_SNR_DB[levels]
+        for each in _bursts(samples, samp_rate, link, rough.centre)
     ]
     return _settled(replace(seen, link=link, bursts=bursts)) if bursts else seen
+
+
+def _bursts(samples: Samples, samp_rate: float, link: Link, offset: float) -> list[Packet]:
+    try:
+        receiver = Receiver(samp_rate, link, offset=offset)
+    except ValueError:  # the signal would not fit in the band
+        return []
+    return [
+        each
+        for each in receiver.push(samples) + receiver.finish()
+        if each.bits >= _FEWEST_SYMBOLS * link.levels // 2
+        and each.snr_db > _LEAST_SNR_DB[link.levels]
+    ]
 
 
 def _settled(signal: Signal) -> Signal:

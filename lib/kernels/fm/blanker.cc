@@ -10,10 +10,11 @@ namespace {
 
 // A band full of signals is like Gaussian noise, and blanking its peaks would spread them over a
 // weak signal. So only a steadier band has a lower limit. These are in times the usual power.
-constexpr double false_alarms = 2e-9; // for each sample of Gaussian noise
-const double highest_limit = -std::log(false_alarms);
-constexpr double lowest_limit = 4;
-constexpr double memory = 128; // in blocks: it outlasts a fade, or a beat's null
+constexpr float false_alarms = 2e-9; // for each sample of Gaussian noise
+const float highest_limit = -std::log(false_alarms);
+constexpr float lowest_limit = 4;
+constexpr size_t memory = 128; // in blocks: it outlasts a fade, or a beat's null
+constexpr size_t blocks_between_fits = 8;
 
 constexpr float least_gap = 1.2; // between the powers on the two sides of a step
 // In dB, against any other change from one sample to the next: a beat or a fade has no such jump.
@@ -74,10 +75,12 @@ void blanker::clean(size_t blocks)
     for (size_t k = 1; k + 1 < blocks; ++k) {
         gr_complex* block = &d_window[k * d_block];
         scale(block + d_block, block + 2 * d_block, d_gain);
-        d_before = d_now, d_now = d_after, d_after = summarise_power(block + d_block, d_block);
+        d_before = d_now, d_now = d_after, d_after = summary_of(block + d_block);
         if (d_after.least > least_gap * d_before.most || least_gap * d_after.most < d_before.least)
             level(block);
-        blank(block);
+        cut_down(block);
+        interpolate(block);
+        learn(block);
     }
 }
 
@@ -90,33 +93,58 @@ void blanker::level(gr_complex* block)
         if (is_within(d_gain * gain, most_gain)) {
             scale(place, block + 2 * d_block, gain);
             d_gain *= gain;
-            d_now = summarise_power(block, d_block);
-            d_after = summarise_power(block + d_block, d_block);
+            d_now = summary_of(block), d_after = summary_of(block + d_block);
         }
         return;
     }
 }
 
-void blanker::blank(gr_complex* block)
+// A signal that comes on raises the next block too.
+void blanker::cut_down(gr_complex* block)
 {
-    // A signal that comes on raises the next block too.
-    const float limit =
-        d_limit * std::max({d_usual, 1.0 * d_before.sum / d_block, 1.0 * d_after.sum / d_block});
-    for (size_t n = 0; d_now.most > limit && n < d_block; ++n)
+    const float limit = d_limit * std::max({d_usual, d_before.power, d_after.power});
+    if (!(d_now.most > limit))
+        return;
+    for (size_t n = 0; n < d_block; ++n)
         if (std::norm(block[n]) > limit)
             block[n] *= std::sqrt(d_usual / std::norm(block[n]));
+    d_now = summary_of(block);
+}
 
-    if (d_now.most > limit)
-        d_now = summarise_power(block, d_block);
-    const double mean = d_now.sum / d_block;
-    if (const double moment = d_now.sum_of_squares / (mean * d_now.sum); std::isfinite(moment)) {
-        const double weight = 1 / std::min<double>(++d_blocks, memory);
-        d_usual += weight * (mean - d_usual);
-        d_variance += weight * (std::clamp(moment - 1, 0.0, 2.0) - d_variance);
+// A strong signal hides an impulse in the power, but is itself easy to interpolate (Vaseghi and
+// Rayner, "Detection and suppression of impulsive noise in speech communication systems", 1990).
+// An impulse shows in its neighbours' errors too, at half the size.
+void blanker::interpolate(gr_complex* block)
+{
+    const float limit = highest_limit * std::max({d_usual_error, d_before.error, d_after.error});
+    if (!(std::max(d_now.most_error, d_after.most_error) > limit))
+        return;
+    const auto error_at = [&](const gr_complex* x) {
+        return x[0] - d_weight * x[-1] - std::conj(d_weight) * x[1];
+    };
+    for (gr_complex* x = block; x < block + d_block; ++x)
+        if (std::norm(error_at(x)) > std::max(limit, std::norm(error_at(x + 1))))
+            *x -= error_at(x);
+    d_now = summary_of(block);
+}
+
+void blanker::learn(const gr_complex* block)
+{
+    const float moment = d_now.square / d_now.power / d_now.power;
+    if (!std::isfinite(moment + d_now.error))
+        return;
+    const float share = 1 / std::min<float>(++d_blocks, memory);
+    d_usual += share * (d_now.power - d_usual);
+    d_usual_error += share * (d_now.error - d_usual_error);
+    d_variance += share * (std::clamp(moment - 1, 0.0f, 2.0f) - d_variance);
+    d_limit =
+        std::clamp(1 + (highest_limit - 1) * std::sqrt(d_variance), lowest_limit, highest_limit);
+    if (d_blocks % blocks_between_fits == 1) {
+        const gr_complex own =
+            correlation(block + 1, d_block - 1, 1) / (d_now.power * (d_block - 1));
+        d_correlation += std::min(blocks_between_fits * share, 1.0f) * (own - d_correlation);
+        d_weight = d_correlation / (1 + std::norm(d_correlation));
     }
-    d_limit = d_usual > 0 ? std::clamp(1 + (highest_limit - 1) * std::sqrt(d_variance),
-                                       lowest_limit, highest_limit)
-                          : INFINITY;
 }
 
 } // namespace gr::differentiator::kernel

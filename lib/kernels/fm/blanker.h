@@ -38,13 +38,21 @@ private:
     void clean(size_t blocks);
     void keep_from(size_t block);
     void level(gr_complex* block);
-    void blank(gr_complex* block);
+    void cut_down(gr_complex* block);
+    void interpolate(gr_complex* block);
+    void learn(const gr_complex* block);
+    block_summary summary_of(const gr_complex* block) const
+    {
+        return summarise(block, d_block, d_weight);
+    }
 
     size_t d_block, d_held, d_blocks = 0;
     std::vector<gr_complex> d_window; // it starts with two blocks of silence, which are not given
     bool d_has_begun = false;
-    power_summary d_before{}, d_now{}, d_after{}; // of three blocks in a row
-    double d_usual = 0, d_variance = 0;           // the power, and its variance against its square
+    block_summary d_before{}, d_now{}, d_after{}; // of three blocks in a row
+    float d_usual = 0, d_variance = 0;            // the power, and its variance against its square
+    float d_usual_error = 0;
+    gr_complex d_correlation, d_weight; // of neighbouring samples, and for interpolating
     float d_gain = 1, d_limit = INFINITY;
 };
 

@@ -31,10 +31,8 @@ constexpr float pause_coherence = 0.92;
 // It is near 1 for a carrier that hardly moves in frequency.
 float coherence(const gr_complex* samples, size_t count, size_t lag)
 {
-    gr_complex sum = 0;
-    for (size_t n = lag; n < count; ++n)
-        sum += samples[n] * std::conj(samples[n - lag]);
-    return std::abs(sum) / energy(samples + lag, count - lag);
+    return std::abs(correlation(samples + lag, count - lag, lag)) /
+           energy(samples + lag, count - lag);
 }
 
 } // namespace

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/fm/envelope.h"
 
+#include <volk/volk.h>
+
 #include <algorithm>
 #include <cmath>
 #include <vector>
@@ -33,17 +35,20 @@ float ripple_of(const float* x, float* power, size_t count, size_t lag)
     return changes / (16 * (count - lag));
 }
 
-power_summary summary_of(const float* x, size_t count)
+block_summary summary_of(const float* x, size_t count, float a, float b)
 {
-    float sum = 0, sum_of_squares = 0, least = INFINITY, most = 0;
-#pragma omp simd reduction(+ : sum, sum_of_squares) reduction(min : least) reduction(max : most)
-    for (size_t n = 0; n < count; ++n) {
-        const float power = x[2 * n] * x[2 * n] + x[2 * n + 1] * x[2 * n + 1];
-        sum += power, sum_of_squares += power * power;
-        least = power < least ? power : least;
-        most = power > most ? power : most;
+    float power = 0, square = 0, least = INFINITY, most = 0, error = 0, most_error = 0;
+    const float *y = x - 2, *z = x - 4;
+#pragma omp simd reduction(+ : power, square, error) reduction(min : least) reduction(max : most, most_error)
+    for (size_t n = 0; n < 2 * count; n += 2) {
+        const float re = y[n] - a * (z[n] + x[n]) + b * (z[n + 1] - x[n + 1]);
+        const float im = y[n + 1] - a * (z[n + 1] + x[n + 1]) - b * (z[n] - x[n]);
+        const float own = x[n] * x[n] + x[n + 1] * x[n + 1], off = re * re + im * im;
+        power += own, square += own * own, error += off;
+        least = own < least ? own : least, most = own > most ? own : most;
+        most_error = off > most_error ? off : most_error;
     }
-    return {sum, sum_of_squares, least, most};
+    return {power / count, square / count, least, most, error / count, most_error};
 }
 
 } // namespace gr::differentiator::kernel::HWY_NAMESPACE
@@ -55,9 +60,10 @@ namespace gr::differentiator::kernel {
 HWY_EXPORT(ripple_of);
 HWY_EXPORT(summary_of);
 
-power_summary summarise_power(const gr_complex* samples, size_t count)
+block_summary summarise(const gr_complex* samples, size_t count, gr_complex weight)
 {
-    return HWY_DYNAMIC_DISPATCH(summary_of)(reinterpret_cast<const float*>(samples), count);
+    return HWY_DYNAMIC_DISPATCH(summary_of)(reinterpret_cast<const float*>(samples), count,
+                                            weight.real(), weight.imag());
 }
 
 float envelope_ripple(const gr_complex* samples, size_t count, size_t lag)
@@ -68,9 +74,11 @@ float envelope_ripple(const gr_complex* samples, size_t count, size_t lag)
                                            count, lag);
 }
 
-float energy(const gr_complex* samples, size_t count)
+gr_complex correlation(const gr_complex* samples, size_t count, size_t lag)
 {
-    return summarise_power(samples, count).sum;
+    gr_complex sum;
+    volk_32fc_x2_conjugate_dot_prod_32fc(&sum, samples, samples - lag, count);
+    return sum;
 }
 
 } // namespace gr::differentiator::kernel

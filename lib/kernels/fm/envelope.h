@@ -12,12 +12,19 @@ namespace gr::differentiator::kernel {
 // samples, which fading is too slow to show in. Silence gives NaN.
 float envelope_ripple(const gr_complex* samples, size_t count, size_t lag);
 
-// Of the samples' powers.
-struct power_summary {
-    float sum, sum_of_squares, least, most;
+struct block_summary {
+    float power, square, least, most; // the mean power, its mean square, and its range
+    float error, most_error; // in power, against `weight` x[n - 1] + conj(`weight`) x[n + 1]
 };
-power_summary summarise_power(const gr_complex* samples, size_t count);
+// It reads two samples before the block too, and its errors are for one sample earlier.
+block_summary summarise(const gr_complex* samples, size_t count, gr_complex weight);
 
-float energy(const gr_complex* samples, size_t count);
+// The sum of each sample times the conjugate of the one `lag` before, which it reads too.
+gr_complex correlation(const gr_complex* samples, size_t count, size_t lag);
+
+inline float energy(const gr_complex* samples, size_t count)
+{
+    return correlation(samples, count, 0).real();
+}
 
 } // namespace gr::differentiator::kernel

@@ -119,7 +119,8 @@ template <class Search>
 void tracking_filter<Search>::finish_frame()
 {
     const gr_complex* frame = delayed() + delay() - d_frame;
-    const double power = measure_noise(frame), ratio_db = 10 * std::log10(carrier_to_noise());
+    const double power = measure_noise(frame);
+    const double ratio_db = is_enabled ? 10 * std::log10(carrier_to_noise()) : tracks_below_db;
     const float old_share = d_share;
     std::copy_n(delayed(), d_frame, d_output.begin());
     if (ratio_db < tracks_below_db || d_share > 0) {

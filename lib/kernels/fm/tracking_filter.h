@@ -29,6 +29,9 @@ public:
 
     bool is_filtering() const { return d_share > 0; }
 
+    // If not, it hands over to the delayed input, as for a strong signal.
+    bool is_enabled = true;
+
     void run(const gr_complex* in, gr_complex* out, size_t count);
 
 private:

@@ -15,8 +15,9 @@ using samples = array<gr_complex>;
 
 // The samples, and at each of `stops` the carrier-to-noise ratio and whether it is filtering.
 template <class Filter>
-py::tuple tracked(Filter& filter, const py::object& values, const std::vector<size_t>& stops)
+py::tuple tracked(Filter& filter, const py::object& values, const std::vector<size_t>& stops, bool is_enabled)
 {
+    filter.is_enabled = is_enabled;
     const samples in = samples::from(values), out = samples::empty({py::ssize_t(in.size())});
     std::vector<std::pair<double, bool>> readings;
     run_unlocked_if_long(in.size(), [&] {

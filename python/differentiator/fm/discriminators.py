@@ -41,8 +41,8 @@ class TrackingFilter:
         return self.read_at([], samples)[0]
 
     def read_at(
-        self, stops: list[int], samples: Samples
+        self, stops: list[int], samples: Samples, is_enabled: bool = True
     ) -> tuple[Samples, list[tuple[float, bool]]]:
         """At each stop, it also gives the carrier-to-noise ratio and whether it is filtering."""
-        filtered, readings = self._kernel(samples, stops)
+        filtered, readings = self._kernel(samples, stops, is_enabled)
         return self._advance(filtered), readings

@@ -9,7 +9,7 @@ import numpy as np
 from ...chain.filters import Series
 from ...chain.limits import check_bandwidth
 from ...chain.processor import Output, TunedSettings
-from ...chain.timing import Aligner, Intervals
+from ...chain.timing import Intervals
 from ...common.arrays import Samples
 from ...common.messages import refusal
 from ..audio import AUDIO_RATE, check_deemphasis
@@ -67,8 +67,8 @@ class _BroadcastChain:
         self.settings, plan = settings, broadcast_plan(settings.bandwidth, settings.equaliser)
         lowest = max(plan.widest + plan.skirt, _LOWEST_CHANNEL_RATE)  # aliases stay on the skirt
         self._channel = Channel(settings, plan, lowest, exact=False)
-        rate, self._with_tracked = self._channel.rate, Aligner(2)
-        stride = 1 if settings.bandwidth else max(int(rate / _WEAK_WIDTH), 1)
+        rate = self._channel.rate
+        stride = 1 if settings.bandwidth else int(rate / _WEAK_WIDTH)
         self._tracking = TrackingFilter(rate, AUDIO_BAND, stride=stride)
         self._frames = Intervals(FRAME_SECONDS * rate)
         self._to_multiplex = _multiplex_from(rate)
@@ -92,12 +92,11 @@ class _BroadcastChain:
         stereo, carrier = self.settings.stereo, self._channel(samples)
         filters = self.settings.weak_signal_filter and stereo != "always"
         is_spike = any(self._channel.filter.readings.is_only_a_spike[-1:])
-        tracked, readings = self._tracking.read_at(self._frames.ends_in(len(carrier)), carrier)
+        stops = self._frames.ends_in(len(carrier))
+        tracked, readings = self._tracking.read_at(stops, carrier, filters)
         for ratio, _ in readings:
             self._look_for_station(ratio, is_spike)
-        is_weak = [filters and is_filtering for _, is_filtering in readings]
-        plain, filtered = self._with_tracked(carrier, tracked)
-        outputs = self._decoder(self._to_multiplex(filtered if filters else plain), stereo, is_weak)
+        outputs = self._decoder(self._to_multiplex(tracked), stereo, [each for _, each in readings])
         return [*outputs, self._to_port(carrier)] if self._to_port else outputs
 
     def status(self) -> dict[str, float | bool]:

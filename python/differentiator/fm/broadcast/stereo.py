@@ -72,12 +72,12 @@ class StereoDecoder:
         upper = self._upper_band(multiplex)
         guard = self._guard(upper)
         upper, pilot = self._with_pilot(upper, self._pilot(upper))
-        subcarrier = np.conj(pilot * pilot)
-        pilot_power = np.abs(subcarrier)
-        sidebands = upper * subcarrier * (-1 / (pilot_power + np.float32(1e-12)))
+        pilot_power = pilot.real**2 + pilot.imag**2
+        sidebands = upper * np.conj(pilot * pilot)
+        gain = -1 / (pilot_power + np.float32(1e-12))
         # FM noise rises with frequency, so the lower sideband is the cleaner one. The derivative
         # of the quadrature part tilts the gain towards it, and the two gains still sum to 2.
-        side = self._side(sidebands.imag) + self._tilt(sidebands.real)
+        side = self._side(gain * sidebands.imag) + self._tilt(gain * sidebands.real)
 
         pilots = self._pilot_frames(pilot_power).sum(axis=1) * (4 / _FRAME)
         noises = self._guard_frames(np.abs(guard) ** 2).sum(axis=1) * (_GUARD_DECIMATION / _FRAME)

@@ -86,6 +86,26 @@ def test_the_blanker_leaves_a_full_bands_peaks_alone():
     np.testing.assert_array_equal(blanker_at(1e6)(samples)[:399_000], samples[:399_000])
 
 
+@pytest.mark.parametrize("neighbour", [0, 20])
+def test_the_blanker_mends_impulses_that_a_neighbour_hides_wherever_they_fall(neighbour):
+    """Two come close together, and each pair is one sample later in the blanker's block."""
+    call = fm_of_tones([(3e3, 1e3, 0)], 96e3, 0.5)
+    clean = call + neighbour * fm_of_tones([(2e3, 400, 0)], 96e3, 0.5, 16e3)
+    samples = clean.astype(np.complex64)
+    for first in 24_000, 24_013:
+        samples[first::961] += 15 * np.exp(1j * np.arange(25))
+    errors = np.abs(blanker_at(96e3)(samples)[:47_900] - clean[:47_900])
+    assert errors.max() < (1.5 if neighbour else 0.1)
+
+
+@pytest.mark.parametrize("length", [2, 5, 9])
+def test_the_blanker_cuts_a_long_impulse_down(length):
+    samples = with_noise(fm_of_tones([(3e3, 1e3, 0)], 96e3, 0.5), 30).astype(np.complex64)
+    for late in range(length):
+        samples[24_000 + late :: 961] += 30j
+    assert np.abs(blanker_at(96e3)(samples)).max() < 2.5
+
+
 @pytest.mark.parametrize("gain", [0.1, 0.6, 2.5, 10])
 @pytest.mark.parametrize("place", [2400, 2407])
 def test_the_blanker_levels_a_step_in_the_gain(gain, place):

@@ -2,21 +2,53 @@
 #include "kernels/fm/blanker.h"
 
 #include "kernels/denormals.h"
+#include "kernels/fm/envelope.h"
 
-#include <algorithm>
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/fm/blanker.cc"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
 
+HWY_BEFORE_NAMESPACE();
+namespace gr::differentiator::kernel::HWY_NAMESPACE {
+
+// As `blanker::error_at`, on `count` floats, with the weight a + jb.
+blanker::summary summarise(const float* HWY_RESTRICT x, float* HWY_RESTRICT errors, size_t count,
+                           float a, float b)
+{
+    const float *early = x - 2, *late = x + 2;
+    for (size_t n = 0; n < count; n += 2) {
+        errors[n] = x[n] - a * (early[n] + late[n]) + b * (early[n + 1] - late[n + 1]);
+        errors[n + 1] = x[n + 1] - a * (early[n + 1] + late[n + 1]) + -b * (early[n] - late[n]);
+    }
+    float power = 0, error = 0, most = 0;
+#pragma omp simd reduction(+ : power, error) reduction(max : most)
+    for (size_t n = 0; n < count; ++n) {
+        const float square = errors[n] * errors[n];
+        power += x[n] * x[n], error += square, most = square > most ? square : most;
+    }
+    return {2 * power / count, 2 * error / count, 2 * most};
+}
+
+} // namespace gr::differentiator::kernel::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
 namespace gr::differentiator::kernel {
+
+HWY_EXPORT(summarise);
+
 namespace {
 
 // A band full of signals is like Gaussian noise, and blanking its peaks would spread them over a
-// weak signal. So only a steadier band has a lower limit. These are in times the usual power.
-constexpr float false_alarms = 2e-9; // for each sample of Gaussian noise
-const float highest_limit = -std::log(false_alarms);
-constexpr float lowest_limit = 4;
-constexpr size_t memory = 128; // in blocks: it outlasts a fade, or a beat's null
-constexpr size_t blocks_between_fits = 8;
+// weak signal. The limits are in times the usual power.
+constexpr float false_alarms = 2e-9; // for each sample of such noise
+const float error_limit = -std::log(false_alarms);
+constexpr float long_impulse_limit = 4;
+constexpr float least_gain_of_repair = 4; // over the errors that it leaves on either side
+constexpr size_t memory = 16, blocks_in_a_fit = 8; // in fits: it outlasts a fade, or a beat's null
 
-constexpr float least_gap = 1.2; // between the powers on the two sides of a step
+constexpr float least_gap = 1.5; // between the powers on the two sides of a step
 // In dB, against any other change from one sample to the next: a beat or a fade has no such jump.
 constexpr float least_jump = 3;
 // A gain scales the noise too, and so leaves the ripple as it was. A signal that comes on does not.
@@ -31,16 +63,14 @@ void scale(gr_complex* first, gr_complex* end, float gain)
         *first *= gain;
 }
 
-float change_at(const gr_complex* sample)
-{
-    return std::abs(std::log(std::norm(sample[0]) / std::norm(sample[-1])));
-}
-
 bool is_step(const gr_complex* place, size_t count)
 {
-    const float most = change_at(place) / least_jump;
+    const auto change_at = [](const gr_complex* x) { return std::norm(x[0]) / std::norm(x[-1]); };
+    if (is_within(change_at(place), least_gap))
+        return false;
+    const float most = std::exp(std::abs(std::log(change_at(place))) / least_jump);
     for (size_t n = 1; n < count; ++n)
-        if (!(change_at(place - n) < most && change_at(place + n) < most))
+        if (!is_within(change_at(place - n), most) || !is_within(change_at(place + n), most))
             return false;
     return is_within((envelope_ripple(place, count, 2) + rounding_ripple) /
                          (envelope_ripple(place - count, count, 2) + rounding_ripple),
@@ -50,7 +80,7 @@ bool is_step(const gr_complex* place, size_t count)
 } // namespace
 
 blanker::blanker(size_t block)
-    : d_block(block), d_held(2 * block), d_window((4 + 2048 / block) * block)
+    : d_block(block), d_held(2 * block), d_window((4 + 2048 / block) * block), d_errors(2 * block)
 {
 }
 
@@ -68,6 +98,14 @@ void blanker::keep_from(size_t block)
     d_held -= block * d_block, d_has_begun = true;
 }
 
+// It starts one sample early, since each error needs the sample after it.
+blanker::summary blanker::summary_of(const gr_complex* block)
+{
+    return HWY_DYNAMIC_DISPATCH(summarise)(reinterpret_cast<const float*>(block - 1),
+                                           d_errors.data(), 2 * d_block, d_weight.real(),
+                                           d_weight.imag());
+}
+
 // The first and the last block are for comparison.
 void blanker::clean(size_t blocks)
 {
@@ -76,11 +114,11 @@ void blanker::clean(size_t blocks)
         gr_complex* block = &d_window[k * d_block];
         scale(block + d_block, block + 2 * d_block, d_gain);
         d_before = d_now, d_now = d_after, d_after = summary_of(block + d_block);
-        if (d_after.least > least_gap * d_before.most || least_gap * d_after.most < d_before.least)
+        if (!is_within(d_after.power / d_before.power, least_gap))
             level(block);
-        cut_down(block);
-        interpolate(block);
-        learn(block);
+        blank(block);
+        if (d_blocks++ % blocks_in_a_fit == 1)
+            fit(block);
     }
 }
 
@@ -92,59 +130,52 @@ void blanker::level(gr_complex* block)
         const float gain = std::sqrt(energy(place - d_block, d_block) / energy(place, d_block));
         if (is_within(d_gain * gain, most_gain)) {
             scale(place, block + 2 * d_block, gain);
-            d_gain *= gain;
-            d_now = summary_of(block), d_after = summary_of(block + d_block);
+            d_gain *= gain, d_now = summary_of(block), d_after = summary_of(block + d_block);
         }
         return;
     }
 }
 
-// A signal that comes on raises the next block too.
-void blanker::cut_down(gr_complex* block)
+// A signal that comes on raises the next block too. That may hold an impulse of its own, which
+// shows in its neighbours' errors at up to half the size.
+void blanker::blank(gr_complex* block)
 {
-    const float limit = d_limit * std::max({d_usual, d_before.power, d_after.power});
-    if (!(d_now.most > limit))
-        return;
-    for (size_t n = 0; n < d_block; ++n)
-        if (std::norm(block[n]) > limit)
-            block[n] *= std::sqrt(d_usual / std::norm(block[n]));
-    d_now = summary_of(block);
-}
-
-// A strong signal hides an impulse in the power, but is itself easy to interpolate (Vaseghi and
-// Rayner, "Detection and suppression of impulsive noise in speech communication systems", 1990).
-// An impulse shows in its neighbours' errors too, at half the size.
-void blanker::interpolate(gr_complex* block)
-{
-    const float limit = highest_limit * std::max({d_usual_error, d_before.error, d_after.error});
+    const float later = d_after.error - 1.5f * d_after.most_error / d_block;
+    const float limit = error_limit * std::max({d_usual.error, d_before.error, later});
     if (!(std::max(d_now.most_error, d_after.most_error) > limit))
         return;
-    const auto error_at = [&](const gr_complex* x) {
-        return x[0] - d_weight * x[-1] - std::conj(d_weight) * x[1];
-    };
-    for (gr_complex* x = block; x < block + d_block; ++x)
-        if (std::norm(error_at(x)) > std::max(limit, std::norm(error_at(x + 1))))
-            *x -= error_at(x);
+    // An impulse of several samples cannot be interpolated, so it is first cut to the usual level.
+    const float usual = std::max({d_usual.power, d_before.power, d_after.power});
+    bool is_in_impulse = false;
+    for (gr_complex* x = block; x < block + d_block; ++x) {
+        is_in_impulse = std::norm(*x) > long_impulse_limit * usual &&
+                        (is_in_impulse || std::norm(error_at(x)) > limit);
+        if (is_in_impulse)
+            *x *= std::sqrt(usual / std::norm(*x));
+    }
+    // A peak of the modulation is badly predicted too, but no single sample accounts for that.
+    for (gr_complex* x = block; x < block + d_block; ++x) {
+        const gr_complex error = error_at(x);
+        const float left = std::norm(error_at(x - 1) + std::conj(d_weight) * error) +
+                           std::norm(error_at(x + 1) + d_weight * error);
+        if (std::norm(error) > std::max(limit, least_gain_of_repair * left))
+            *x -= error;
+    }
     d_now = summary_of(block);
 }
 
-void blanker::learn(const gr_complex* block)
+// The weight is the best for an autoregressive signal of the first order.
+void blanker::fit(const gr_complex* block)
 {
-    const float moment = d_now.square / d_now.power / d_now.power;
-    if (!std::isfinite(moment + d_now.error))
+    const gr_complex own = correlation(block, d_block, 1) / energy(block - 1, d_block + 1);
+    if (!std::isfinite(std::norm(own) + d_now.error + d_now.power))
         return;
-    const float share = 1 / std::min<float>(++d_blocks, memory);
-    d_usual += share * (d_now.power - d_usual);
-    d_usual_error += share * (d_now.error - d_usual_error);
-    d_variance += share * (std::clamp(moment - 1, 0.0f, 2.0f) - d_variance);
-    d_limit =
-        std::clamp(1 + (highest_limit - 1) * std::sqrt(d_variance), lowest_limit, highest_limit);
-    if (d_blocks % blocks_between_fits == 1) {
-        const gr_complex own =
-            correlation(block + 1, d_block - 1, 1) / (d_now.power * (d_block - 1));
-        d_correlation += std::min(blocks_between_fits * share, 1.0f) * (own - d_correlation);
-        d_weight = d_correlation / (1 + std::norm(d_correlation));
-    }
+    const float share = 1.0f / std::min(++d_fits, memory);
+    d_usual.power += share * (d_now.power - d_usual.power);
+    d_usual.error += share * (d_now.error - d_usual.error);
+    d_correlation += share * (own - d_correlation);
+    d_weight = d_correlation / (1 + std::norm(d_correlation));
 }
 
 } // namespace gr::differentiator::kernel
+#endif

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernels/fm/envelope.h"
+#include <gnuradio/gr_complex.h>
 
 #include <algorithm>
 #include <cmath>
@@ -9,8 +9,12 @@
 
 namespace gr::differentiator::kernel {
 
-// Cuts impulses down to the usual level, and levels steps in the gain, before any filter can ring
-// on them. It keeps its own history, and holds back up to two blocks.
+// Removes impulses, and levels steps in the gain, before any filter can ring on them. It keeps its
+// own history, and holds back up to two blocks.
+//
+// A strong signal hides an impulse in the power, but is easy to interpolate. So an impulse is a
+// sample that is far from what its neighbours predict, and that prediction replaces it (Vaseghi and
+// Rayner, "Detection and suppression of impulsive noise in speech communication systems", 1990).
 class blanker
 {
 public:
@@ -34,26 +38,29 @@ public:
         }
     }
 
+    struct summary {
+        float power = 0, error = 0, most_error = 0; // two mean squares, and a bound on the largest
+    };
+
 private:
+    gr_complex error_at(const gr_complex* x) const
+    {
+        return x[0] - d_weight * x[-1] - std::conj(d_weight) * x[1];
+    }
+    summary summary_of(const gr_complex* block);
     void clean(size_t blocks);
     void keep_from(size_t block);
     void level(gr_complex* block);
-    void cut_down(gr_complex* block);
-    void interpolate(gr_complex* block);
-    void learn(const gr_complex* block);
-    block_summary summary_of(const gr_complex* block) const
-    {
-        return summarise(block, d_block, d_weight);
-    }
+    void blank(gr_complex* block);
+    void fit(const gr_complex* block);
 
-    size_t d_block, d_held, d_blocks = 0;
+    size_t d_block, d_held, d_blocks = 0, d_fits = 0;
     std::vector<gr_complex> d_window; // it starts with two blocks of silence, which are not given
+    std::vector<float> d_errors;
     bool d_has_begun = false;
-    block_summary d_before{}, d_now{}, d_after{}; // of three blocks in a row
-    float d_usual = 0, d_variance = 0;            // the power, and its variance against its square
-    float d_usual_error = 0;
-    gr_complex d_correlation, d_weight; // of neighbouring samples, and for interpolating
-    float d_gain = 1, d_limit = INFINITY;
+    summary d_before, d_now, d_after, d_usual; // of three blocks in a row, and of many
+    gr_complex d_correlation, d_weight;        // of neighbouring samples
+    float d_gain = 1;
 };
 
 } // namespace gr::differentiator::kernel

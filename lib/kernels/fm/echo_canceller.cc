@@ -12,7 +12,8 @@ namespace {
 constexpr size_t steps_in_a_frame = 3, late_taps_per_early_tap = 7;
 
 // In frames, and in envelope ripple. Tuned on the table of conditions in benchmarks/conditions.py.
-constexpr size_t trial_frames = 16, longest_trial_frames = 100, frames_between_trials = 500;
+constexpr size_t trial_frames = 16, longest_trial_frames = 100;
+constexpr size_t frames_between_trials = 500, frames_after_no_gain = 2500;
 constexpr float least_echo_ripple = 4e-6; // that of an echo 50 dB down
 constexpr float growth_for_a_trial = 2;   // since the last one, which found nothing
 constexpr float gross_ripple = 0.02; // more than this is noise or a neighbour, which it cannot undo
@@ -62,7 +63,8 @@ const gr_complex* echo_canceller::run(const gr_complex* window)
 void echo_canceller::observe(float ripple, size_t filter)
 {
     d_filter = filter;
-    if (++d_frames_in_state % frames_between_trials == 0)
+    const bool gained = d_equalised_faults.ripple < still_learning * d_plain.ripple;
+    if (++d_frames_in_state % (gained ? frames_between_trials : frames_after_no_gain) == 0)
         d_ripple_at_last_trial = 0;
     const float least = std::max(least_echo_ripple, growth_for_a_trial * d_ripple_at_last_trial);
     if (d_state == state::idle && ripple > least)

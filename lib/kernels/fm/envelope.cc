@@ -4,7 +4,6 @@
 #include <volk/volk.h>
 
 #include <algorithm>
-#include <cmath>
 #include <vector>
 
 #undef HWY_TARGET_INCLUDE
@@ -35,22 +34,6 @@ float ripple_of(const float* x, float* power, size_t count, size_t lag)
     return changes / (16 * (count - lag));
 }
 
-block_summary summary_of(const float* x, size_t count, float a, float b)
-{
-    float power = 0, square = 0, least = INFINITY, most = 0, error = 0, most_error = 0;
-    const float *y = x - 2, *z = x - 4;
-#pragma omp simd reduction(+ : power, square, error) reduction(min : least) reduction(max : most, most_error)
-    for (size_t n = 0; n < 2 * count; n += 2) {
-        const float re = y[n] - a * (z[n] + x[n]) + b * (z[n + 1] - x[n + 1]);
-        const float im = y[n + 1] - a * (z[n + 1] + x[n + 1]) - b * (z[n] - x[n]);
-        const float own = x[n] * x[n] + x[n + 1] * x[n + 1], off = re * re + im * im;
-        power += own, square += own * own, error += off;
-        least = own < least ? own : least, most = own > most ? own : most;
-        most_error = off > most_error ? off : most_error;
-    }
-    return {power / count, square / count, least, most, error / count, most_error};
-}
-
 } // namespace gr::differentiator::kernel::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -58,13 +41,6 @@ HWY_AFTER_NAMESPACE();
 namespace gr::differentiator::kernel {
 
 HWY_EXPORT(ripple_of);
-HWY_EXPORT(summary_of);
-
-block_summary summarise(const gr_complex* samples, size_t count, gr_complex weight)
-{
-    return HWY_DYNAMIC_DISPATCH(summary_of)(reinterpret_cast<const float*>(samples), count,
-                                            weight.real(), weight.imag());
-}
 
 float envelope_ripple(const gr_complex* samples, size_t count, size_t lag)
 {

@@ -12,13 +12,6 @@ namespace gr::differentiator::kernel {
 // samples, which fading is too slow to show in. Silence gives NaN.
 float envelope_ripple(const gr_complex* samples, size_t count, size_t lag);
 
-struct block_summary {
-    float power, square, least, most; // the mean power, its mean square, and its range
-    float error, most_error; // in power, against `weight` x[n - 1] + conj(`weight`) x[n + 1]
-};
-// It reads two samples before the block too, and its errors are for one sample earlier.
-block_summary summarise(const gr_complex* samples, size_t count, gr_complex weight);
-
 // The sum of each sample times the conjugate of the one `lag` before, which it reads too.
 gr_complex correlation(const gr_complex* samples, size_t count, size_t lag);
 

@@ -15,7 +15,8 @@ using samples = array<gr_complex>;
 
 // The samples, and at each of `stops` the carrier-to-noise ratio and whether it is filtering.
 template <class Filter>
-py::tuple tracked(Filter& filter, const py::object& values, const std::vector<size_t>& stops, bool is_enabled)
+py::tuple tracked(Filter& filter, const py::object& values, const std::vector<size_t>& stops,
+                  bool is_enabled)
 {
     filter.is_enabled = is_enabled;
     const samples in = samples::from(values), out = samples::empty({py::ssize_t(in.size())});

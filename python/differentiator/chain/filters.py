@@ -86,7 +86,7 @@ class ShiftingFilter(Filter):
         self.set_offset(offset)
 
     def add_blanker(self) -> None:
-        """It then first cuts impulses down to the usual level, and levels steps in the gain."""
+        """It then first removes impulses, and levels steps in the gain."""
         block = max(round(_BLANKER_SECONDS * self._rate), _SHORTEST_BLANKER_BLOCK)
         self._kernel.add_blanker(block)
         self.lookahead += 2 * block / self._rate

@@ -146,7 +146,7 @@ class fm_channel_filter(TunedBlock):
         bandwidth: The full width in Hz, or None to let it choose.
         equaliser: Undo echoes where that helps. Voice channels are too narrow to need it.
         remove_dc: Subtract a radio's DC spike where that helps.
-        blank_impulses: Cut down the samples that stand far above those around them.
+        blank_impulses: Remove impulses, and level steps in the gain.
         frequency: The input's centre on the air, in Hz, if it has no rx_freq tags.
     """
 

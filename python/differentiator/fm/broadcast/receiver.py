@@ -135,7 +135,7 @@ class wbfm_receiver(TunedBlock):
         equaliser: Undo echoes, with a constant-modulus equaliser that switches in where it helps.
         remove_dc: Subtract a radio's DC spike where that helps.
         weak_signal_filter: Remove most of the clicks below the FM threshold.
-        blank_impulses: Cut down the samples that stand far above those around them.
+        blank_impulses: Remove impulses, and level steps in the gain.
         frequency: The input's centre on the air, in Hz, if it has no rx_freq tags.
     """
 

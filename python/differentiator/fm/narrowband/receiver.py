@@ -169,7 +169,7 @@ class nbfm_receiver(TunedBlock):
         afc: Follow a carrier that is off frequency, where that helps.
         remove_dc: Subtract a radio's DC spike where that helps.
         weak_signal_filter: Remove most of the clicks below the FM threshold.
-        blank_impulses: Cut down the samples that stand far above those around them.
+        blank_impulses: Remove impulses, and level steps in the gain.
         frequency: The input's centre on the air, in Hz, if it has no rx_freq tags.
     """
 

@@ -21,13 +21,14 @@ blanker::summary summarise(const float* HWY_RESTRICT x, float* HWY_RESTRICT erro
         errors[n] = x[n] - a * (early[n] + late[n]) + b * (early[n + 1] - late[n + 1]);
         errors[n + 1] = x[n + 1] - a * (early[n + 1] + late[n + 1]) + -b * (early[n] - late[n]);
     }
-    float power = 0, error = 0, most = 0;
-#pragma omp simd reduction(+ : power, error) reduction(max : most)
+    float power = 0, error = 0, most = 0, most_error = 0;
+#pragma omp simd reduction(+ : power, error) reduction(max : most, most_error)
     for (size_t n = 0; n < count; ++n) {
-        const float square = errors[n] * errors[n];
-        power += x[n] * x[n], error += square, most = square > most ? square : most;
+        const float own = late[n] * late[n], off = errors[n] * errors[n];
+        power += own, most = own > most ? own : most;
+        error += off, most_error = off > most_error ? off : most_error;
     }
-    return {2 * power / count, 2 * error / count, 2 * most};
+    return {2 * power / count, 2 * error / count, 2 * most, 2 * most_error};
 }
 
 } // namespace gr::differentiator::kernel::HWY_NAMESPACE
@@ -41,11 +42,10 @@ HWY_EXPORT(summarise);
 namespace {
 
 // A band full of signals is like Gaussian noise, and blanking its peaks would spread them over a
-// weak signal. The limits are in times the usual power.
-constexpr float false_alarms = 2e-9; // for each sample of such noise
-const float error_limit = -std::log(false_alarms);
-constexpr float long_impulse_limit = 4;
-constexpr float least_gain_of_repair = 4; // over the errors that it leaves on either side
+// weak signal. So only a steadier band has a lower limit. These are in times the usual power.
+constexpr float false_alarms = 2e-9; // for each sample of Gaussian noise
+const float highest_limit = -std::log(false_alarms), lowest_limit = 4;
+constexpr float least_gain_of_repair = 4;          // over the errors that it leaves on either side
 constexpr size_t memory = 16, blocks_in_a_fit = 8; // in fits: it outlasts a fade, or a beat's null
 
 constexpr float least_gap = 1.5; // between the powers on the two sides of a step
@@ -98,7 +98,7 @@ void blanker::keep_from(size_t block)
     d_held -= block * d_block, d_has_begun = true;
 }
 
-// It starts one sample early, since each error needs the sample after it.
+// Its errors start one sample early, since each needs the sample after it.
 blanker::summary blanker::summary_of(const gr_complex* block)
 {
     return HWY_DYNAMIC_DISPATCH(summarise)(reinterpret_cast<const float*>(block - 1),
@@ -116,7 +116,8 @@ void blanker::clean(size_t blocks)
         d_before = d_now, d_now = d_after, d_after = summary_of(block + d_block);
         if (!is_within(d_after.power / d_before.power, least_gap))
             level(block);
-        blank(block);
+        cut_down(block);
+        interpolate(block);
         if (d_blocks++ % blocks_in_a_fit == 1)
             fit(block);
     }
@@ -136,23 +137,27 @@ void blanker::level(gr_complex* block)
     }
 }
 
-// A signal that comes on raises the next block too. That may hold an impulse of its own, which
-// shows in its neighbours' errors at up to half the size.
-void blanker::blank(gr_complex* block)
+// A signal that comes on raises the next block too.
+void blanker::cut_down(gr_complex* block)
+{
+    const float ratio = 1 + (highest_limit - 1) * std::sqrt(d_variance);
+    const float limit = std::clamp(ratio, lowest_limit, highest_limit) *
+                        std::max({d_usual.power, d_before.power, d_after.power});
+    if (!(d_now.most > limit))
+        return;
+    for (gr_complex* x = block; x < block + d_block; ++x)
+        if (std::norm(*x) > limit)
+            *x *= std::sqrt(d_usual.power / std::norm(*x));
+    d_now = summary_of(block);
+}
+
+// The next block may hold an impulse too, which adds up to half as much again in its neighbours.
+void blanker::interpolate(gr_complex* block)
 {
     const float later = d_after.error - 1.5f * d_after.most_error / d_block;
-    const float limit = error_limit * std::max({d_usual.error, d_before.error, later});
+    const float limit = highest_limit * std::max({d_usual.error, d_before.error, later});
     if (!(std::max(d_now.most_error, d_after.most_error) > limit))
         return;
-    // An impulse of several samples cannot be interpolated, so it is first cut to the usual level.
-    const float usual = std::max({d_usual.power, d_before.power, d_after.power});
-    bool is_in_impulse = false;
-    for (gr_complex* x = block; x < block + d_block; ++x) {
-        is_in_impulse = std::norm(*x) > long_impulse_limit * usual &&
-                        (is_in_impulse || std::norm(error_at(x)) > limit);
-        if (is_in_impulse)
-            *x *= std::sqrt(usual / std::norm(*x));
-    }
     // A peak of the modulation is badly predicted too, but no single sample accounts for that.
     for (gr_complex* x = block; x < block + d_block; ++x) {
         const gr_complex error = error_at(x);
@@ -168,11 +173,16 @@ void blanker::blank(gr_complex* block)
 void blanker::fit(const gr_complex* block)
 {
     const gr_complex own = correlation(block, d_block, 1) / energy(block - 1, d_block + 1);
-    if (!std::isfinite(std::norm(own) + d_now.error + d_now.power))
+    float moment = 0;
+#pragma omp simd reduction(+ : moment)
+    for (size_t n = 0; n < d_block; ++n)
+        moment += (std::norm(block[n]) / d_now.power) * (std::norm(block[n]) / d_now.power);
+    if (!std::isfinite(std::norm(own) + moment + d_now.error))
         return;
     const float share = 1.0f / std::min(++d_fits, memory);
     d_usual.power += share * (d_now.power - d_usual.power);
     d_usual.error += share * (d_now.error - d_usual.error);
+    d_variance += share * (std::clamp(moment / d_block - 1, 0.0f, 2.0f) - d_variance);
     d_correlation += share * (own - d_correlation);
     d_weight = d_correlation / (1 + std::norm(d_correlation));
 }

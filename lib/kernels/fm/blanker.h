@@ -12,9 +12,10 @@ namespace gr::differentiator::kernel {
 // Removes impulses, and levels steps in the gain, before any filter can ring on them. It keeps its
 // own history, and holds back up to two blocks.
 //
-// A strong signal hides an impulse in the power, but is easy to interpolate. So an impulse is a
-// sample that is far from what its neighbours predict, and that prediction replaces it (Vaseghi and
-// Rayner, "Detection and suppression of impulsive noise in speech communication systems", 1990).
+// It cuts down what stands far above the usual power. A strong signal hides an impulse from that,
+// but is easy to predict. So a sample that is far from what its neighbours predict is replaced too
+// (Vaseghi and Rayner, "Detection and suppression of impulsive noise in speech communication
+// systems", 1990).
 class blanker
 {
 public:
@@ -39,7 +40,7 @@ public:
     }
 
     struct summary {
-        float power = 0, error = 0, most_error = 0; // two mean squares, and a bound on the largest
+        float power = 0, error = 0, most = 0, most_error = 0; // two means, and a bound on each
     };
 
 private:
@@ -51,7 +52,8 @@ private:
     void clean(size_t blocks);
     void keep_from(size_t block);
     void level(gr_complex* block);
-    void blank(gr_complex* block);
+    void cut_down(gr_complex* block);
+    void interpolate(gr_complex* block);
     void fit(const gr_complex* block);
 
     size_t d_block, d_held, d_blocks = 0, d_fits = 0;
@@ -60,7 +62,7 @@ private:
     bool d_has_begun = false;
     summary d_before, d_now, d_after, d_usual; // of three blocks in a row, and of many
     gr_complex d_correlation, d_weight;        // of neighbouring samples
-    float d_gain = 1;
+    float d_gain = 1, d_variance = 1;          // of the power, against its square
 };
 
 } // namespace gr::differentiator::kernel

@@ -2,43 +2,8 @@
 #include "kernels/fm/blanker.h"
 
 #include "kernels/denormals.h"
-#include "kernels/fm/envelope.h"
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "kernels/fm/blanker.cc"
-#include <hwy/foreach_target.h>
-#include <hwy/highway.h>
-
-HWY_BEFORE_NAMESPACE();
-namespace gr::differentiator::kernel::HWY_NAMESPACE {
-
-// As `blanker::error_at`, on `count` floats, with the weight a + jb.
-blanker::summary summarise(const float* HWY_RESTRICT x, float* HWY_RESTRICT errors, size_t count,
-                           float a, float b)
-{
-    const float *early = x - 2, *late = x + 2;
-    for (size_t n = 0; n < count; n += 2) {
-        errors[n] = x[n] - a * (early[n] + late[n]) + b * (early[n + 1] - late[n + 1]);
-        errors[n + 1] = x[n + 1] - a * (early[n + 1] + late[n + 1]) + -b * (early[n] - late[n]);
-    }
-    float power = 0, error = 0, most = 0, most_error = 0;
-#pragma omp simd reduction(+ : power, error) reduction(max : most, most_error)
-    for (size_t n = 0; n < count; ++n) {
-        const float own = late[n] * late[n], off = errors[n] * errors[n];
-        power += own, most = own > most ? own : most;
-        error += off, most_error = off > most_error ? off : most_error;
-    }
-    return {2 * power / count, 2 * error / count, 2 * most, 2 * most_error};
-}
-
-} // namespace gr::differentiator::kernel::HWY_NAMESPACE
-HWY_AFTER_NAMESPACE();
-
-#if HWY_ONCE
 namespace gr::differentiator::kernel {
-
-HWY_EXPORT(summarise);
-
 namespace {
 
 // A band full of signals is like Gaussian noise, and blanking its peaks would spread them over a
@@ -80,7 +45,7 @@ bool is_step(const gr_complex* place, size_t count)
 } // namespace
 
 blanker::blanker(size_t block)
-    : d_block(block), d_held(2 * block), d_window((4 + 2048 / block) * block), d_errors(2 * block)
+    : d_block(block), d_held(2 * block), d_window((4 + 2048 / block) * block)
 {
 }
 
@@ -96,14 +61,6 @@ void blanker::keep_from(size_t block)
         return;
     std::copy(d_window.begin() + block * d_block, d_window.begin() + d_held, d_window.begin());
     d_held -= block * d_block, d_has_begun = true;
-}
-
-// Its errors start one sample early, since each needs the sample after it.
-blanker::summary blanker::summary_of(const gr_complex* block)
-{
-    return HWY_DYNAMIC_DISPATCH(summarise)(reinterpret_cast<const float*>(block - 1),
-                                           d_errors.data(), 2 * d_block, d_weight.real(),
-                                           d_weight.imag());
 }
 
 // The first and the last block are for comparison.
@@ -188,4 +145,3 @@ void blanker::fit(const gr_complex* block)
 }
 
 } // namespace gr::differentiator::kernel
-#endif

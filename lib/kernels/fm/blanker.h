@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/gr_complex.h>
+#include "kernels/fm/envelope.h"
 
 #include <algorithm>
 #include <cmath>
@@ -39,16 +39,12 @@ public:
         }
     }
 
-    struct summary {
-        float power = 0, error = 0, most = 0, most_error = 0; // two means, and a bound on each
-    };
-
 private:
     gr_complex error_at(const gr_complex* x) const
     {
         return x[0] - d_weight * x[-1] - std::conj(d_weight) * x[1];
     }
-    summary summary_of(const gr_complex* block);
+    block_summary summary_of(const gr_complex* x) const { return summarise(x, d_block, d_weight); }
     void clean(size_t blocks);
     void keep_from(size_t block);
     void level(gr_complex* block);
@@ -58,11 +54,10 @@ private:
 
     size_t d_block, d_held, d_blocks = 0, d_fits = 0;
     std::vector<gr_complex> d_window; // it starts with two blocks of silence, which are not given
-    std::vector<float> d_errors;
     bool d_has_begun = false;
-    summary d_before, d_now, d_after, d_usual; // of three blocks in a row, and of many
-    gr_complex d_correlation, d_weight;        // of neighbouring samples
-    float d_gain = 1, d_variance = 1;          // of the power, against its square
+    block_summary d_before, d_now, d_after, d_usual; // of three blocks in a row, and of many
+    gr_complex d_correlation, d_weight;              // of neighbouring samples
+    float d_gain = 1, d_variance = 1;                // of the power, against its square
 };
 
 } // namespace gr::differentiator::kernel

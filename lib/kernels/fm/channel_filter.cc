@@ -61,9 +61,8 @@ auto channel_filter::finish_frame(const gr_complex* input, gr_complex* out) -> r
         d_spike->next_frame();
     choose_filter(input);
     if (d_spike) {
-        const circle_moments best = d_spike->measure(d_selector.through_the_best_filter());
-        if (!d_spike->learn(best, d_spike->measure(d_selector.through_a_wide_filter())) ||
-            d_spike->moves_during(d_selector.through_the_best_filter()))
+        const gr_complex* filtered = d_selector.through_the_best_filter();
+        if (!d_spike->learn(filtered) || d_spike->moves_during(filtered))
             choose_filter(input);
         if (d_echoes && d_spike->is_fading())
             d_echoes->restart_trial();

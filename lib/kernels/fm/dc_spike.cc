@@ -13,7 +13,7 @@ namespace {
 
 constexpr double fit_memory = 80, test_memory = 50, frames_to_fade = 10; // in frames
 // As ratios of unsteadiness.
-constexpr double switches_in = 0.8, has_changed = 5, far_rounder = 0.1;
+constexpr double switches_in = 0.8, has_changed = 5;
 
 constexpr double rounding = 1e-7; // in unsteadiness
 
@@ -71,6 +71,7 @@ const gr_complex* dc_spike::remove(const gr_complex* window)
     return d_samples.data();
 }
 
+// Of those samples, with the spike put back.
 circle_moments dc_spike::measure(const gr_complex* frame, size_t first, size_t count)
 {
     gr_complex* centred = d_centred.data();
@@ -99,12 +100,13 @@ bool dc_spike::moves_during(const gr_complex* frame)
     return d_is_moving = has_moved(end) && 2 * end.power() < measure(frame, 0, count).power();
 }
 
-bool dc_spike::learn(const circle_moments& moments, const circle_moments& wide)
+bool dc_spike::learn(const gr_complex* frame)
 {
+    const circle_moments moments = measure(frame, 0, d_frame);
     if (d_frames++ == 0 || !(moments.power() > 0)) // the filters are still filling, or silence
         return true;
     check_if_alone(moments);
-    return !d_subtracts || fit(misfit(wide) < far_rounder * misfit(moments) ? wide : moments);
+    return !d_subtracts || fit(moments);
 }
 
 // Each frame tests the centre that those before it gave. A bare carrier is a centre too, but it

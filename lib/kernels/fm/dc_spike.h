@@ -25,17 +25,12 @@ public:
     // The frame's input, less the spike if that helps.
     const gr_complex* remove(const gr_complex* window);
 
-    // Takes that frame through a filter, and puts the spike back.
-    circle_moments measure(const gr_complex* frame) { return measure(frame, 0, d_frame); }
-
     // After a step down in the gain, the old spike may outweigh the signal. A frame that holds the
     // step fits no circle, but its tail does. If true, make the frame again: it keeps its spike.
     bool moves_during(const gr_complex* frame);
 
-    // A narrow filter bends the circle, and a wide one blurs it, so it takes the wide one only
-    // if that is far rounder. Returns false if the spike has changed, and the frame should be made
-    // again.
-    bool learn(const circle_moments& narrow, const circle_moments& wide);
+    // Takes that frame through a filter. If false, the spike has changed: make the frame again.
+    bool learn(const gr_complex* frame);
 
     bool is_fading() const { return 0 < d_share && d_share < 1; }
 

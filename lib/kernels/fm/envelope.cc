@@ -34,6 +34,25 @@ float ripple_of(const float* x, float* power, size_t count, size_t lag)
     return changes / (16 * (count - lag));
 }
 
+// On `count` floats, with the weight a + jb.
+block_summary summary_of(const float* HWY_RESTRICT x, float* HWY_RESTRICT errors, size_t count,
+                         float a, float b)
+{
+    const float *early = x - 2, *late = x + 2;
+    for (size_t n = 0; n < count; n += 2) {
+        errors[n] = x[n] - a * (early[n] + late[n]) + b * (early[n + 1] - late[n + 1]);
+        errors[n + 1] = x[n + 1] - a * (early[n + 1] + late[n + 1]) + -b * (early[n] - late[n]);
+    }
+    float power = 0, error = 0, most = 0, most_error = 0;
+#pragma omp simd reduction(+ : power, error) reduction(max : most, most_error)
+    for (size_t n = 0; n < count; ++n) {
+        const float own = late[n] * late[n], off = errors[n] * errors[n];
+        power += own, most = own > most ? own : most;
+        error += off, most_error = off > most_error ? off : most_error;
+    }
+    return {2 * power / count, 2 * error / count, 2 * most, 2 * most_error};
+}
+
 } // namespace gr::differentiator::kernel::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -41,13 +60,26 @@ HWY_AFTER_NAMESPACE();
 namespace gr::differentiator::kernel {
 
 HWY_EXPORT(ripple_of);
+HWY_EXPORT(summary_of);
 
-float envelope_ripple(const gr_complex* samples, size_t count, size_t lag)
+static float* scratch(size_t count)
 {
     thread_local std::vector<float> room;
     room.resize(std::max(room.size(), count));
-    return HWY_DYNAMIC_DISPATCH(ripple_of)(reinterpret_cast<const float*>(samples), room.data(),
-                                           count, lag);
+    return room.data();
+}
+
+block_summary summarise(const gr_complex* samples, size_t count, gr_complex weight)
+{
+    const auto* x = reinterpret_cast<const float*>(samples - 1);
+    return HWY_DYNAMIC_DISPATCH(summary_of)(x, scratch(2 * count), 2 * count, weight.real(),
+                                            weight.imag());
+}
+
+float envelope_ripple(const gr_complex* samples, size_t count, size_t lag)
+{
+    const auto* x = reinterpret_cast<const float*>(samples);
+    return HWY_DYNAMIC_DISPATCH(ripple_of)(x, scratch(count), count, lag);
 }
 
 gr_complex correlation(const gr_complex* samples, size_t count, size_t lag)

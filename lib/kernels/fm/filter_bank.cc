@@ -3,7 +3,6 @@
 
 #include <volk/volk.h>
 
-#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -14,24 +13,18 @@ filter_bank::filter_bank(const std::vector<band>& bands, const std::vector<float
                          size_t decimation)
     : d_bands(bands), d_reach(window.size() / 2), d_decimation(decimation)
 {
-    std::vector<double> edges;
-    const auto index_of = [&](double edge) -> size_t {
-        const auto found = std::find(edges.begin(), edges.end(), std::abs(edge));
-        if (found != edges.end())
-            return found - edges.begin();
-        edges.push_back(std::abs(edge));
-        return edges.size() - 1;
-    };
-    for (const band& each : bands)
-        d_pairs_of_band.emplace_back(index_of(each.low), index_of(each.high));
-    for (const double edge : edges) {
-        std::vector<float> even(window.size()), odd(window.size());
-        for (size_t k = 0; k < window.size(); ++k) {
-            const double angle = M_PI * (double(k) - d_reach);
-            even[k] = angle == 0 ? 2 * edge : window[k] * std::sin(2 * edge * angle) / angle;
-            odd[k] = angle == 0 ? 0 : window[k] * -std::cos(2 * edge * angle) / angle;
+    for (const band& each : bands) {
+        for (const double edge : {std::abs(each.low), std::abs(each.high)}) {
+            if (d_pairs.count(edge))
+                continue;
+            std::vector<float> even(window.size()), odd(window.size());
+            for (size_t k = 0; k < window.size(); ++k) {
+                const double angle = M_PI * (double(k) - d_reach);
+                even[k] = angle == 0 ? 2 * edge : window[k] * std::sin(2 * edge * angle) / angle;
+                odd[k] = angle == 0 ? 0 : window[k] * -std::cos(2 * edge * angle) / angle;
+            }
+            d_pairs.emplace(edge, edge_pair{{even, decimation}, {odd, decimation}, {}, {}, {}});
         }
-        d_pairs.push_back({{even, decimation}, {odd, decimation}, {}, {}, {}});
     }
 }
 
@@ -44,13 +37,12 @@ void filter_bank::load(const gr_complex* samples, size_t count)
 const gr_complex* filter_bank::through(size_t index)
 {
     const auto [low, high] = d_bands[index];
-    const auto [lower, upper] = d_pairs_of_band[index];
     if (high - low >= 1 && d_decimation == 1)
         return d_samples + d_reach;
-    if (lower == upper)
-        return centred(d_pairs[upper]);
-    const auto* from = reinterpret_cast<const float*>(term(upper, high));
-    const auto* less = reinterpret_cast<const float*>(term(lower, low));
+    if (low == -high)
+        return centred(d_pairs.at(high));
+    const auto* from = reinterpret_cast<const float*>(term(high));
+    const auto* less = reinterpret_cast<const float*>(term(low));
     volk_32f_x2_subtract_32f(reinterpret_cast<float*>(d_outputs.data()), from, less, 2 * d_count);
     return d_outputs.data();
 }
@@ -62,9 +54,9 @@ const gr_complex* filter_bank::centred(edge_pair& edges)
     return edges.centred.outputs.data();
 }
 
-const gr_complex* filter_bank::term(size_t pair, double edge)
+const gr_complex* filter_bank::term(double edge)
 {
-    edge_pair& edges = d_pairs[pair];
+    edge_pair& edges = d_pairs.at(std::abs(edge));
     if (renew(edges.upper) && renew(edges.lower)) {
         const gr_complex* even = centred(edges);
         gr_complex *upper = edges.upper.outputs.data(), *lower = edges.lower.outputs.data();

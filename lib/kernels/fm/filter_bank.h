@@ -3,6 +3,8 @@
 
 #include "kernels/fir/decimator.h"
 
+#include <map>
+
 namespace gr::differentiator::kernel {
 
 // In cycles per input sample, at half amplitude.
@@ -44,12 +46,11 @@ private:
     };
 
     const gr_complex* centred(edge_pair& edges);
-    const gr_complex* term(size_t pair, double edge);
+    const gr_complex* term(double edge);
     bool renew(cached& stored);
 
     std::vector<band> d_bands;
-    std::vector<std::pair<size_t, size_t>> d_pairs_of_band;
-    std::vector<edge_pair> d_pairs;
+    std::map<double, edge_pair> d_pairs;
     size_t d_reach, d_decimation, d_count = 0, d_loads = 0;
     const gr_complex* d_samples = nullptr;
     std::vector<gr_complex> d_outputs;

@@ -19,7 +19,6 @@ constexpr weights for_audio{1.2, 5, 1e-8, 0.2, 0, 8, 4};
 // them. So it changes seldom, and waits for the next packet behind a narrow filter.
 constexpr weights for_data{25, 0, 1e-2, 0, 1.5, 50, 2.2};
 constexpr float against_cutting = 3, against_asymmetry = 1, unwanted = 100;
-constexpr float for_width_if_wide = 3;
 
 // What counts as the wanted carrier. Levels are logarithms of the power.
 constexpr size_t memory = 40;         // in searches
@@ -154,19 +153,16 @@ float filter_selector::cost(const candidate& filter, float nearest) const
 
 void filter_selector::choose()
 {
-    float nearest = INFINITY, best = INFINITY, best_if_wide = INFINITY;
+    float nearest = INFINITY, best = INFINITY;
     for (const candidate& each : d_candidates)
         nearest = std::fmin(nearest, std::abs(each.latest.frequency - centre()));
     const float before = d_candidates[d_chosen].total;
     const float price = weights_for(d_signal).price / std::sqrt(d_count);
     for (size_t k = 0; k < d_candidates.size(); ++k) {
         candidate& each = d_candidates[k];
-        const float now = cost(each, nearest), if_wide = now - for_width_if_wide * each.log_width;
-        each.total = std::min(each.total - before, price) + now;
+        each.total = std::min(each.total - before, price) + cost(each, nearest);
         if (each.total < best)
             best = each.total, d_chosen = k;
-        if (if_wide < best_if_wide)
-            best_if_wide = if_wide, d_wide = k;
     }
 }
 

@@ -34,10 +34,8 @@ public:
     // `window` starts `lead` filtered samples before a frame.
     void select(const gr_complex* window);
 
-    // That frame. It lasts until the next call of any of these.
+    // That frame. It lasts until the next call.
     const gr_complex* through_the_best_filter() { return d_bank.through(d_chosen) + lead(); }
-    // This one may let in a little more, and it bends FM's circle less.
-    const gr_complex* through_a_wide_filter() { return d_bank.through(d_wide) + lead(); }
 
     size_t chosen() const { return d_chosen; }
 
@@ -68,7 +66,7 @@ private:
     size_t d_count;
     frame_meter d_meter;
     std::vector<candidate> d_candidates;
-    size_t d_chosen = 0, d_wide = 0, d_interval = 0, d_since_search = 0;
+    size_t d_chosen = 0, d_interval = 0, d_since_search = 0;
     float d_carrier = NAN, d_coherence = 1, d_sidebands = 0;
     float d_usual_error = 0, d_rise = 0; // logarithms
 };

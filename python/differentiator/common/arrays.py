@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -25,12 +24,6 @@ def zero_bad_samples(samples: Samples, largest: float) -> None:
     parts = samples.view(np.float32)
     if len(samples) and not -largest < parts.min() <= parts.max() < largest:
         samples[~(np.abs(samples) < largest)] = 0
-
-
-def running_median(values: Floats, length: int) -> Floats:
-    """Of an odd length, mirrored at the ends. SciPy 1.15.2's own "mirror" corrupts the heap."""
-    padded = np.pad(values, length // 2, "reflect")
-    return ndimage.median_filter(padded, length)[length // 2 :][: len(values)]
 
 
 def lower_quantile(values: Samples, share: float) -> float:

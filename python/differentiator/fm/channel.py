@@ -3,7 +3,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
@@ -34,15 +33,11 @@ _BATCH_SECONDS = 2e-3
 _CHANGEABLE = "offset", "bandwidth"
 
 
-class ChannelSettings(Protocol):
-    @property
-    def samp_rate(self) -> float: ...
-
-    @property
-    def remove_dc(self) -> bool: ...
-
-    @property
-    def blank_impulses(self) -> bool: ...
+@dataclass(frozen=True)
+class ChannelSettings(TunedSettings):
+    bandwidth: float | None
+    remove_dc: bool
+    blank_impulses: bool
 
 
 class Channel:
@@ -78,13 +73,10 @@ class Channel:
 
 
 @dataclass(frozen=True)
-class _Settings(TunedSettings):
+class _Settings(ChannelSettings):
     decimation: int
     deviation: float
-    bandwidth: float | None
     equaliser: bool
-    remove_dc: bool
-    blank_impulses: bool
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -163,16 +155,8 @@ class fm_channel_filter(TunedBlock):
         frequency: float | None = None,
     ) -> None:
         decimation = whole_number("decimation", decimation, 1, _MOST_DECIMATION)
-        settings = _Settings(
-            samp_rate,
-            offset,
-            decimation,
-            deviation,
-            bandwidth,
-            equaliser,
-            remove_dc,
-            blank_impulses,
-        )
+        channel = samp_rate, offset, bandwidth, remove_dc, blank_impulses
+        settings = _Settings(*channel, decimation, deviation, equaliser)
         super().__init__(
             "fm_channel_filter", _ChannelChain, settings, _CHANGEABLE, _BATCH_SECONDS, frequency
         )

@@ -8,13 +8,13 @@ import numpy as np
 
 from ...chain.filters import Series
 from ...chain.limits import check_bandwidth
-from ...chain.processor import Output, TunedSettings
+from ...chain.processor import Output
 from ...chain.timing import Intervals
 from ...common.arrays import Samples
 from ...common.messages import refusal
 from ..audio import AUDIO_RATE, check_deemphasis
 from ..block import TunedBlock
-from ..channel import RATE_OVER_DEVIATION, Channel
+from ..channel import RATE_OVER_DEVIATION, Channel, ChannelSettings
 from ..discriminators import TrackingFilter, discriminator
 from ..plans import BROADCAST_DEVIATION, BROADCAST_LIMITS, broadcast_plan
 from .blend import FRAME_SECONDS, check_stereo_mode
@@ -31,15 +31,12 @@ _STATION_SECONDS = 0.05  # the verdict on whether there is one rests on about th
 
 
 @dataclass(frozen=True)
-class _Settings(TunedSettings):
-    bandwidth: float | None
+class _Settings(ChannelSettings):
     deemphasis: float
     multiplex: bool
     stereo: str
     equaliser: bool
-    remove_dc: bool
     weak_signal_filter: bool
-    blank_impulses: bool
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -153,18 +150,8 @@ class wbfm_receiver(TunedBlock):
         blank_impulses: bool = True,
         frequency: float | None = None,
     ) -> None:
-        settings = _Settings(
-            samp_rate,
-            offset,
-            bandwidth,
-            deemphasis,
-            multiplex,
-            stereo,
-            equaliser,
-            remove_dc,
-            weak_signal_filter,
-            blank_impulses,
-        )
+        channel = samp_rate, offset, bandwidth, remove_dc, blank_impulses
+        settings = _Settings(*channel, deemphasis, multiplex, stereo, equaliser, weak_signal_filter)
         super().__init__(
             "wbfm_receiver", _BroadcastChain, settings, _CHANGEABLE, _BATCH_SECONDS, frequency
         )

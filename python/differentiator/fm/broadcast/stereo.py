@@ -62,7 +62,7 @@ class StereoDecoder:
         self._pilot_frames, self._guard_frames = Frames(_FRAME), Frames(_FRAME // _GUARD_DECIMATION)
         self._gain, self._left, self._right = Ramp(_FRAME, late=1), Centring(), Centring()
         self._with_pilot, self._powers, self._at_the_matrix = Aligner(2), Aligner(3), Aligner(3)
-        self._made = 0
+        self._fade = np.pad(Ramp(_FADE_IN)([1]), (_MUTED, 0))
         self.lookahead = self._upper_band.lookahead + self._pilot.lookahead + self._side.lookahead
 
     def __call__(
@@ -93,11 +93,8 @@ class StereoDecoder:
         return {"stereo": bool(self.blend.has_pilot), "stereo_blend": float(self.blend.gain)}
 
     def _fade_in(self, count: int) -> Samples:
-        first, self._made = self._made, self._made + count
-        if first > _MUTED + _FADE_IN:
-            return np.ones(count, np.float32)
-        progress = np.clip((np.arange(first, first + count) - _MUTED) / _FADE_IN, 0, 1)
-        return np.sin(np.pi / 2 * progress, dtype=np.float32) ** 2
+        gains, self._fade = self._fade[:count], self._fade[count:]
+        return np.concatenate([gains, np.ones(count - len(gains), np.float32)])
 
 
 def _audio_taps(deemphasis: float) -> tuple[Floats, Floats, int]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...chain.filters import Part, Series
 from ...chain.limits import check_bandwidth
-from ...chain.processor import Output, TunedSettings
+from ...chain.processor import Output
 from ...chain.timing import Aligner, Ramp
 from ...chain.tuner import Tuner
 from ...common.arrays import Samples
@@ -16,6 +16,7 @@ from ...common.checks import positive, within
 from ...common.messages import refusal
 from ..audio import AUDIO_RATE, check_deemphasis
 from ..block import TunedBlock
+from ..channel import ChannelSettings
 from ..discriminators import WIDEST_BAND, TrackingFilter
 from ..plans import NARROW_LIMITS, VOICE_BAND, ChannelPlan, carson_width, narrowband_plan
 from ..quality import FRAME_SECONDS
@@ -37,18 +38,15 @@ _CHANGEABLE = "offset", "bandwidth", "squelch_db"
 
 
 @dataclass(frozen=True)
-class _Settings(TunedSettings):
-    deviation: float
-    bandwidth: float | None
+class _Settings(ChannelSettings):
     deemphasis: float | str
     squelch_db: float | None
     remove_ctcss: bool
     message_band: float | None  # of the discriminator output, if there is one
     discriminator_rate: float
+    deviation: float
     afc: bool
-    remove_dc: bool
     weak_signal_filter: bool
-    blank_impulses: bool
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -191,21 +189,10 @@ class nbfm_receiver(TunedBlock):
         blank_impulses: bool = True,
         frequency: float | None = None,
     ) -> None:
-        settings = _Settings(
-            samp_rate,
-            offset,
-            deviation,
-            bandwidth,
-            deemphasis,
-            squelch_db,
-            remove_ctcss,
-            message_band if discriminator else None,
-            discriminator_rate,
-            afc,
-            remove_dc,
-            weak_signal_filter,
-            blank_impulses,
-        )
+        channel = samp_rate, offset, bandwidth, remove_dc, blank_impulses
+        voice = deemphasis, squelch_db, remove_ctcss
+        data = message_band if discriminator else None, discriminator_rate
+        settings = _Settings(*channel, *voice, *data, deviation, afc, weak_signal_filter)
         super().__init__(
             "nbfm_receiver", _NarrowbandChain, settings, _CHANGEABLE, _BATCH_SECONDS, frequency
         )

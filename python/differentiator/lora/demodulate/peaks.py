@@ -25,7 +25,6 @@ _MOST_EVIDENCE = 24.0  # from one bin, since it may be another signal's
 # Shares of the frame's level.
 _RIVAL = 0.6  # a bin this high might be the symbol
 _UNDISTURBED = 0.4  # a rival under this has changed no decision
-_FASTEST_RISE = 1.1  # from one symbol to the next. A faster rise may be another signal
 _CLEAR_LEAD = 1.15  # a peak over its rival: equal signals seldom differ by more
 
 _FALSE_ALARMS = 1 / 3000  # the rate at which noise is taken for a signal
@@ -33,7 +32,6 @@ _FALSE_ALARMS = 1 / 3000  # the rate at which noise is taken for a signal
 # Slips by a bin.
 _ECHO_BINS = np.arange(-3, 4)  # from a peak
 _LEAST_CORRECTING_RATE = 7  # a lower coding rate finds a wrong bit, but cannot correct it
-_DROP = 0.5  # from one symbol to the next: fading is slower, but a dropout is not
 _SPREAD = 0.5  # of a peak, in the next bin: a small change could then move it there
 _DEEP_FADE = 0.4  # of the highest peak: the paths then cancel, and any spread may be an echo
 
@@ -110,11 +108,7 @@ class Peaks:
         cr = correction.header.cr
         if cr < _LEAST_CORRECTING_RATE and self._contradict(correction.sent):
             return True
-        if not self._follows_echoes:
-            return self._is_spread()
-        # A slip lasts to the frame's end, so only one in the last block can pass every check.
-        last = self.sizes[-cr - 1 :]
-        return bool(np.any(last[1:] < _DROP * last[:-1]))
+        return not self._follows_echoes and self._is_spread()
 
     def _is_spread(self) -> bool:
         """Whether echoes or mistiming have put much of some symbol into the next bin."""
@@ -140,7 +134,7 @@ class Peaks:
     def _levels(self) -> Floats:
         """The frame's own size at each symbol: it follows the peaks down at once.
 
-        It follows them up only slowly, unless they stand alone.
+        It follows them up only if they stand alone, or as far as a rival.
         """
         levels, level = [], self._preamble_size
         no_signal = np.minimum(
@@ -148,6 +142,6 @@ class Peaks:
         )
         for size, rival, least in np.array([self.sizes, self._rivals, no_signal]).T.tolist():
             is_alone = rival < _RIVAL * level or rival < least
-            level = size if is_alone else min(size, _FASTEST_RISE * level, max(level, rival))
+            level = size if is_alone else min(size, max(level, rival))
             levels.append(level)
         return np.array(levels, np.float32)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._native import fft_rows, peak_ratios, power_spectra
 from ...chain.timing import NOTHING
-from ...common.arrays import Floats, Integers, Samples, phasors
+from ...common.arrays import Integers, Samples, phasors
 
 LONGEST_BLOCK = 1024
 MOST_TONES = 8
@@ -16,8 +16,8 @@ MOST_TONES = 8
 # A tone's bin, against the mean of all. It is set against chirps, which seldom reach it.
 _THRESHOLD = 36.0
 # Those that do are slow, and fill the bins on either flank too. This is against their median.
-_OVER_FLANKS, _FLANKS = 12.0, np.r_[-10:-2, 3:11]
-_MIDDLE = slice(7, 9)  # of those in order: np.median takes ten times as long to call
+_OVER_FLANKS, _AROUND = 12.0, np.r_[0, -10:-2, 3:11]  # the peak, and then its flanks
+_MIDDLE = slice(7, 9)  # of the flanks in order: np.median takes ten times as long to call
 
 
 class ToneCanceller:
@@ -55,22 +55,18 @@ def _cancel_tones(blocks: Samples, suspects: Integers) -> set[int]:
     rows, changed = blocks[suspects], set[int]()
     for _ in range(MOST_TONES if len(suspects) else 0):
         power = power_spectra(rows, rows.shape[1])
-        found = np.flatnonzero(power.max(axis=1) > _THRESHOLD * power.mean(axis=1))
-        found = found[_stands_alone(power[found])] if len(found) else found
+        peaks = power.argmax(axis=1)
+        around = np.take_along_axis(power, (peaks[:, None] + _AROUND) % power.shape[1], axis=1)
+        flanks = np.sort(around[:, 1:])[:, _MIDDLE].mean(axis=1)
+        least = np.maximum(_THRESHOLD * power.mean(axis=1), _OVER_FLANKS * flanks)
+        found = np.flatnonzero(around[:, 0] > least)
         if len(found) == 0:
             break
         suspects, rows = suspects[found], rows[found]
-        rows -= fitted_tones(rows, fft_rows(rows), power[found].argmax(axis=1))
+        rows -= fitted_tones(rows, fft_rows(rows), peaks[found])
         blocks[suspects] = rows
         changed.update(suspects.tolist())
     return changed
-
-
-def _stands_alone(power: Floats) -> Samples:
-    """Whether each row's highest bin is far above the bins on its flanks."""
-    around = (power.argmax(axis=1)[:, None] + _FLANKS) % power.shape[1]
-    flanks = np.sort(power[np.arange(len(power))[:, None], around])[:, _MIDDLE].mean(axis=1)
-    return power.max(axis=1) > _OVER_FLANKS * flanks
 
 
 def fitted_tones(rows: Samples, spectra: Samples, peaks: Integers) -> Samples:

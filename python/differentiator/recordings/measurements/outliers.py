@@ -2,8 +2,9 @@
 """Finds wild rows: a few together that leap away from a signal, which then carries on."""
 
 import numpy as np
+from scipy import ndimage
 
-from ...common.arrays import Floats, Samples, running_median
+from ...common.arrays import Floats, Samples
 from ...design.solvers.records import likely_period
 from ...design.taps.gaps import less_first
 from .measurement import Measurement, counted, warn
@@ -88,3 +89,9 @@ def _usual(values: Floats, level: float) -> Floats | float:
     if len(places) >= _NEARBY:
         return np.interp(np.arange(len(values)), places, running_median(sizes, _NEARBY))
     return np.median(sizes) if len(places) > len(values) / 2 else sizes.min(initial=level or np.inf)
+
+
+def running_median(values: Floats, length: int) -> Floats:
+    """Of an odd length, mirrored at the ends. SciPy 1.15.2's own "mirror" corrupts the heap."""
+    padded = np.pad(values, length // 2, "reflect")
+    return ndimage.median_filter(padded, length)[length // 2 :][: len(values)]

@@ -6,11 +6,12 @@ import math
 import numpy as np
 from scipy import interpolate, ndimage
 
-from ...common.arrays import Floats, Samples, lower_quantile, running_median
+from ...common.arrays import Floats, Samples, lower_quantile
 from ...common.messages import refusal
 from ...design.solvers.records import likely_period
 from ...design.taps.gaps import unwrapped
 from .measurement import Measurement, warn
+from .outliers import running_median
 from .splines import LONGEST_STEP, Splines
 from .steps import PAUSE
 

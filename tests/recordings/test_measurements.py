@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from gnuradio.differentiator.recordings import RecordingWarning
 from gnuradio.differentiator.recordings.measurements import read_measurement
+from gnuradio.differentiator.recordings.measurements.outliers import running_median
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -216,3 +217,7 @@ def test_memory_is_in_proportion(tmp_path, last):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < (1000 if last else 150) * 100_000
+
+
+def test_the_running_median_mirrors_its_ends():
+    assert running_median(np.array([9.0, 1, 2, 8, 3]), 3).tolist() == [1, 2, 2, 3, 8]

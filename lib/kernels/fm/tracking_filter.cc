@@ -119,13 +119,14 @@ template <class Search>
 void tracking_filter<Search>::finish_frame()
 {
     const gr_complex* frame = delayed() + delay() - d_frame;
-    const double power = measure_noise(frame);
+    measure_noise(frame);
     const double ratio_db = is_enabled ? 10 * std::log10(carrier_to_noise()) : tracks_below_db;
     const float old_share = d_share;
     std::copy_n(delayed(), d_frame, d_output.begin());
     if (ratio_db < tracks_below_db || d_share > 0) {
         if (d_frames_tracked == 0 || d_lock < lost_below)
             start_tracking();
+        const double power = energy(frame, d_frame) / d_frame;
         track(frame, power);
         // Data jumps in frequency, and until it has learnt that, it would only add to a short fade.
         const size_t learning = std::is_same_v<Search, thorough_search> ? message_memory : 0;
@@ -139,27 +140,17 @@ void tracking_filter<Search>::finish_frame()
     }
 }
 
-// Differences of the power see the noise, and not the slower fading. Returns the frame's power.
 template <class Search>
-double tracking_filter<Search>::measure_noise(const gr_complex* frame)
+void tracking_filter<Search>::measure_noise(const gr_complex* frame)
 {
-    double power = 0, changes = 0;
-    const gr_complex* before = frame - 3; // far enough for a channel's noise to have changed
-#pragma omp simd reduction(+ : power, changes)
-    for (size_t n = 0; n < d_frame; ++n) {
-        const double now = std::norm(frame[n]), change = now - std::norm(before[n]);
-        power += now;
-        changes += change * change;
-    }
-    power /= d_frame;
-    changes /= 2 * d_frame;
-    if (const double unsteadiness = changes / (power * power); std::isfinite(unsteadiness)) {
+    constexpr size_t lag = 4; // far enough for a channel's noise to have changed
+    const double unsteadiness = 4 * envelope_ripple(frame - lag, d_frame + lag, lag);
+    if (std::isfinite(unsteadiness)) {
         if (unsteadiness < d_unsteadiness / 10) // a strong carrier has come on
             d_frames = 0;
         const double memory = std::min<double>(++d_frames, noise_memory);
         d_unsteadiness += (std::min(unsteadiness, 2.0) - d_unsteadiness) / memory;
     }
-    return power;
 }
 
 template <class Search>

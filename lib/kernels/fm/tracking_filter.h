@@ -38,7 +38,7 @@ private:
     using tracker = phase_tracker<Search>;
 
     void finish_frame();
-    double measure_noise(const gr_complex* frame);
+    void measure_noise(const gr_complex* frame);
     void start_tracking();
     void track(const gr_complex* frame, double power);
     void learn_message();

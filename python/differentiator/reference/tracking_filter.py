@@ -94,14 +94,14 @@ class TrackingFilter:
 
     def _measure_noise(self) -> float:
         """Differences of the power see the noise, and not the slower fading. Returns the power."""
-        powers = np.abs(self._input[-self._frame - 3 :]) ** 2
-        power = powers[3:].mean()
-        unsteadiness = np.mean((powers[3:] - powers[:-3]) ** 2) / (2 * power**2)
+        powers = np.abs(self._input[-self._frame - 4 :]) ** 2
+        changes = powers[4:] - [powers[:-4], powers[1:-3]]
+        unsteadiness = np.mean(changes**2) / (2 * powers.mean() ** 2)
         if np.isfinite(unsteadiness):
             has_come_on = unsteadiness < self._unsteadiness / 10
             self._frames = 1 if has_come_on else min(self._frames + 1, _NOISE_MEMORY)
             self._unsteadiness += (min(unsteadiness, 2) - self._unsteadiness) / self._frames
-        return float(power)
+        return float(powers[4:].mean())
 
     def _track(self, frame: Samples, power: float) -> None:
         unheard = math.exp(-self._frames_tracked / 8)

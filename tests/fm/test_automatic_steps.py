@@ -72,6 +72,16 @@ def test_frequency_control_can_be_turned_off():
     assert on > off + 15
 
 
+@pytest.mark.parametrize(
+    "kind, seed",
+    [("data", 50_190), ("data", 50_025), ("voice", 40_012)],
+    ids=["a pager pulls the mean frequency", "a spike's beat has a null", "hidden impulses"],
+)
+def test_random_scenes_that_are_easily_lost(kind, seed):
+    ours, stock = scenes.scores(kind, scenes.draw(kind, seed), seed)
+    assert ours > stock - 2
+
+
 def blanker_at(rate):
     part = shifter(rate, 0)
     part.add_blanker()

@@ -34,8 +34,10 @@ bool is_step(const gr_complex* place, size_t count)
     if (is_within(change_at(place), least_gap))
         return false;
     const float most = std::exp(std::abs(std::log(change_at(place))) / least_jump);
+    const float middle = std::abs(place[0] * place[-1]); // of the powers: neither side may cross it
     for (size_t n = 1; n < count; ++n)
-        if (!is_within(change_at(place - n), most) || !is_within(change_at(place + n), most))
+        if (!is_within(change_at(place - n), most) || !is_within(change_at(place + n), most) ||
+            (std::norm(place[n]) > middle) == (std::norm(*(place - 1 - n)) > middle))
             return false;
     return is_within((envelope_ripple(place, count, 2) + rounding_ripple) /
                          (envelope_ripple(place - count, count, 2) + rounding_ripple),

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Automatic frequency control. The channel filter finds the carrier, and this moves it to 0 Hz."""
+"""Automatic frequency control. The channel filter finds the carrier, and this moves it near 0 Hz."""
 
 import math
 from collections import Counter
@@ -11,10 +11,11 @@ from ...common.arrays import Floats, Samples, phasors
 from ..quality import FRAME_SECONDS
 
 _TOLERANCE = 600.0  # in Hz: the mean frequency wanders this far with the message
+_HARMLESS_OFFSET = 0.1  # of the rate: with more, noise wraps the steps of the phase
 
 
 class FrequencyControl:
-    """It retunes seldom, since that disturbs the weak-signal filter.
+    """It retunes seldom, since that disturbs the weak-signal filter, and a neighbour may mislead it.
 
     Attributes:
         offset: Where the latest carrier was, in Hz.
@@ -44,6 +45,7 @@ class FrequencyControl:
         if not math.isnan(carrier):
             self.offset = carrier
             self._frames_at[carrier // 100 * 100 + 50] += 1
-            if self._moves and abs(carrier - self._shift) > _TOLERANCE:
-                self._shift = carrier
+            excess = math.copysign(max(abs(carrier) - _HARMLESS_OFFSET * self._rate, 0), carrier)
+            if self._moves and abs(excess - self._shift) > _TOLERANCE:
+                self._shift = excess
         return self._shift

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Automatic frequency control. The channel filter finds the carrier, and this moves it near 0 Hz."""
+"""Automatic frequency control. The channel filter finds the carrier, and this brings it in."""
 
 import math
 from collections import Counter

@@ -91,8 +91,9 @@ void echo_canceller::train(const gr_complex* window)
     };
     const faults plain = faults_of(filtered + past()), equalised = faults_of(d_equalised.data());
     // Stale taps can steady the envelope, and yet turn the phase right round.
+    const float least = std::min(click_power, click_over_plain * d_plain.guard_power);
     const bool clicks =
-        !(equalised.guard_power < std::max(click_power, click_over_plain * plain.guard_power));
+        !(equalised.guard_power < std::max(least, click_over_plain * plain.guard_power));
     if (!std::isfinite(plain.ripple + equalised.ripple) || (clicks && is_equalising()))
         give_up();
     else if (!is_pause)
@@ -103,7 +104,8 @@ void echo_canceller::train(const gr_complex* window)
 // must be no worse either.
 void echo_canceller::judge(const faults& plain, const faults& equalised)
 {
-    if (equalised.ripple > std::max(has_diverged * plain.ripple, gross_ripple))
+    // Taps that notched another signal out of a quiet passage cut into the next syllable.
+    if (equalised.ripple > has_diverged * std::max(plain.ripple, d_plain.ripple))
         d_equaliser.reset();
     const float memory =
         is_equalising() ? ripple_memory : std::min(d_frames_in_state, trial_frames / 2);

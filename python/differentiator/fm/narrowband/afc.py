@@ -15,7 +15,7 @@ _HARMLESS_OFFSET = 0.1  # of the rate: with more, noise wraps the steps of the p
 
 
 class FrequencyControl:
-    """It retunes seldom, since that disturbs the weak-signal filter, and a neighbour may mislead it.
+    """It retunes seldom, since that disturbs the weak-signal filter.
 
     Attributes:
         offset: Where the latest carrier was, in Hz.

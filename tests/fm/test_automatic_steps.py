@@ -74,8 +74,12 @@ def test_frequency_control_can_be_turned_off():
 
 @pytest.mark.parametrize(
     "kind, seed",
-    [("data", 50_190), ("data", 50_025), ("voice", 40_012)],
-    ids=["a pager pulls the mean frequency", "a spike's beat has a null", "hidden impulses"],
+    [
+        pytest.param("data", 50_190, id="a pager pulls the mean frequency"),
+        pytest.param("data", 50_025, id="a spike's beat has a null"),
+        pytest.param("voice", 40_012, id="a neighbour hides impulses"),
+        pytest.param("broadcast", 70_188, id="a neighbour's beat hides a step"),
+    ],
 )
 def test_random_scenes_that_are_easily_lost(kind, seed):
     ours, stock = scenes.scores(kind, scenes.draw(kind, seed), seed)

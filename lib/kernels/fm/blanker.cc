@@ -14,8 +14,9 @@ constexpr float least_gain_of_repair = 4;          // over the errors that it le
 constexpr size_t memory = 16, blocks_in_a_fit = 8; // in fits: it outlasts a fade, or a beat's null
 
 constexpr float least_gap = 1.5; // between the powers on the two sides of a step
-// In dB, against any other change from one sample to the next: a beat or a fade has no such jump.
-constexpr float least_jump = 3;
+// In dB, a step is larger than any other change from one sample to the next. Among few samples that
+// may be chance, so it needs a margin: this over their number.
+constexpr float jump_margin = 32;
 // A gain scales the noise too, and so leaves the ripple as it was. A signal that comes on does not.
 constexpr float most_ripple_ratio = 8, rounding_ripple = 1e-9;
 constexpr float most_gain = 20; // either way, so that errors cannot build up
@@ -33,7 +34,7 @@ bool is_step(const gr_complex* place, size_t count)
     const auto change_at = [](const gr_complex* x) { return std::norm(x[0]) / std::norm(x[-1]); };
     if (is_within(change_at(place), least_gap))
         return false;
-    const float most = std::exp(std::abs(std::log(change_at(place))) / least_jump);
+    const float most = std::exp(std::abs(std::log(change_at(place))) / (1 + jump_margin / count));
     const float middle = std::abs(place[0] * place[-1]); // of the powers: neither side may cross it
     for (size_t n = 1; n < count; ++n)
         if (!is_within(change_at(place - n), most) || !is_within(change_at(place + n), most) ||

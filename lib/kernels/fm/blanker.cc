@@ -10,8 +10,9 @@ namespace {
 // weak signal. So only a steadier band has a lower limit. These are in times the usual power.
 constexpr float false_alarms = 2e-9; // for each sample of Gaussian noise
 const float highest_limit = -std::log(false_alarms), lowest_limit = 4;
-constexpr float least_gain_of_repair = 4;          // over the errors that it leaves on either side
-constexpr size_t memory = 16, blocks_in_a_fit = 8; // in fits: it outlasts a fade, or a beat's null
+constexpr float least_gain_of_repair = 4; // over the errors that it leaves on either side
+constexpr size_t blocks_in_a_fit = 8;
+constexpr size_t memory = 16; // in fits: it outlasts a fade, or a beat's null
 
 constexpr float least_gap = 1.5; // between the powers on the two sides of a step
 // In dB, a step is larger than any other change from one sample to the next. Among few samples that

@@ -57,7 +57,8 @@ private:
     bool d_has_begun = false;
     block_summary d_before, d_now, d_after, d_usual; // of three blocks in a row, and of many
     gr_complex d_correlation, d_weight;              // of neighbouring samples
-    float d_gain = 1, d_variance = 1;                // of the power, against its square
+    float d_variance = 1;                            // of the power, against its square
+    float d_gain = 1;
 };
 
 } // namespace gr::differentiator::kernel

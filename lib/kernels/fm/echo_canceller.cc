@@ -29,6 +29,12 @@ constexpr float click_power = 10, click_over_plain = 10;
 // A programme's pause shows the channel at one frequency alone, so there is nothing to learn.
 constexpr float pause_coherence = 0.92;
 
+// It is near 1 for a carrier that hardly moves in frequency.
+float coherence(const gr_complex* x, size_t count, size_t lag)
+{
+    return std::abs(correlation(x + lag, count - lag, lag)) / energy(x + lag, count - lag);
+}
+
 } // namespace
 
 echo_canceller::echo_canceller(const filter_bank& bank, size_t taps, size_t frame, size_t window,
@@ -76,9 +82,7 @@ void echo_canceller::train(const gr_complex* window)
     const gr_complex* start = window + d_equalised.size() - 2 * d_bank.reach() - d_frame - past();
     d_bank.load(start, d_frame + d_equaliser.length() - 1);
     const gr_complex* filtered = d_bank.through(d_filter);
-    const bool is_pause =
-        std::abs(correlation(filtered + d_lag / 2, d_frame - d_lag / 2, d_lag / 2)) >
-        pause_coherence * energy(filtered + d_lag / 2, d_frame - d_lag / 2);
+    const bool is_pause = coherence(filtered, d_frame, d_lag / 2) > pause_coherence;
     d_frames_in_state -= is_pause;
     if (is_pause && !is_equalising())
         return;

@@ -74,10 +74,10 @@ class StereoDecoder:
         upper, pilot = self._with_pilot(upper, self._pilot(upper))
         pilot_power = pilot.real**2 + pilot.imag**2
         sidebands = upper * np.conj(pilot * pilot)
-        gain = -1 / (pilot_power + np.float32(1e-12))
+        scale = -1 / (pilot_power + np.float32(1e-12))
         # FM noise rises with frequency, so the lower sideband is the cleaner one. The derivative
         # of the quadrature part tilts the gain towards it, and the two gains still sum to 2.
-        side = self._side(gain * sidebands.imag) + self._tilt(gain * sidebands.real)
+        side = self._side(scale * sidebands.imag) + self._tilt(scale * sidebands.real)
 
         pilots = self._pilot_frames(pilot_power).sum(axis=1) * (4 / _FRAME)
         noises = self._guard_frames(np.abs(guard) ** 2).sum(axis=1) * (_GUARD_DECIMATION / _FRAME)

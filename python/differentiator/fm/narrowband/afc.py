@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Automatic frequency control. The channel filter finds the carrier, and this brings it in."""
+"""Automatic frequency control. It moves a carrier that is far off towards 0 Hz."""
 
 import math
 from collections import Counter

@@ -51,12 +51,9 @@ class Squelch:
         frames = joined(self._recent, np.maximum(in_channel, readings.is_only_a_spike))
         count = max(len(frames) - _BEFORE - _AHEAD, 0)
         self._recent = frames[count:]
-        is_first, self._has_begun = not self._has_begun, self._has_begun or count > 0
-        if (
-            squelch_db is None
-        ):  # it is shut for the first frame alone, where the filters would click
-            self.is_open = True
-            return [float(k > 0 or not is_first) for k in range(count)]
+        if squelch_db is None:
+            return self._without_squelch(count)
+        self._has_begun |= count > 0
         opens, closes = unsteadiness_at(squelch_db), unsteadiness_at(squelch_db - _HYSTERESIS_DB)
         if self.is_open and frames.max() < min(closes, _SURELY_GONE):
             return [1.0] * count
@@ -64,6 +61,13 @@ class Squelch:
         return [
             self._decide(values[k : k + _BEFORE + 1 + _AHEAD], opens, closes) for k in range(count)
         ]
+
+    def _without_squelch(self, count: int) -> list[float]:
+        """It is shut for the first frame alone, where the filters' start would click."""
+        verdicts, self.is_open = [1.0] * count, True
+        if count and not self._has_begun:
+            verdicts[0], self._has_begun = 0.0, True
+        return verdicts
 
     def _decide(self, around: list[float], opens: float, closes: float) -> float:
         # A frame in which a carrier starts or stops looks steady, so it takes two to be sure.

@@ -17,7 +17,7 @@ struct weights {
 constexpr weights for_audio{1.2, 5, 1e-8, 0.2, 0, 8, 4};
 // Only clicks cost bits. Data's edges bend the phase as a slip does, and a change of filter moves
 // them. So it changes seldom, and waits for the next packet behind a narrow filter.
-constexpr weights for_data{25, 0, 1e-2, 0, 1.5, 50, 2.2};
+constexpr weights for_data{8, 0, 1e-2, 0, 1.5, 50, 2.2};
 constexpr float against_cutting = 3, against_asymmetry = 1, unwanted = 100;
 
 // What counts as the wanted carrier. Levels are logarithms of the power.

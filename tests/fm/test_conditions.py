@@ -5,6 +5,7 @@ benchmarks/conditions.py in which a wrong choice costs most, on other seeds."""
 import pytest
 from gnuradio.differentiator.fm import bench
 
+from benchmarks import scenes
 from benchmarks.conditions import BROADCAST, NARROWBAND, conditions, mono_sinad_db, on_the_air
 
 
@@ -38,3 +39,14 @@ def test_a_moving_echo_is_undone_behind_a_fixed_filter_too():
     chains = [BROADCAST.ours(BROADCAST.rate, bandwidth=200e3)], BROADCAST.stock()
     ours, stock = (mono_sinad_db(samples, each, message, BROADCAST.band) for each in chains)
     assert ours > stock + 8
+
+
+@pytest.mark.parametrize("kind, seed", [("voice", 101), ("voice", 102), ("broadcast", 101)])
+def test_a_fade_is_not_taken_for_a_change_of_the_dc_spike(kind, seed):
+    def sinad_db(**spike):
+        scene = {"carrier_to_noise_db": 50, "doppler": 8, "deviation": 2.5e3} | spike
+        message, samples = scenes.transmit(kind, scene, seed)
+        heard = scenes.heard(kind, samples, scenes.ours(kind, scene))
+        return scenes.score_db(kind, scene, message, heard)
+
+    assert sinad_db(spike_db=-10) > sinad_db() - 3

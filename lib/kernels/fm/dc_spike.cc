@@ -15,7 +15,8 @@ constexpr double fit_memory = 80, test_memory = 50, frames_to_fade = 10; // in f
 // As ratios of unsteadiness.
 constexpr double switches_in = 0.8, has_changed = 5;
 
-constexpr double rounding = 1e-7; // in unsteadiness
+constexpr double rounding = 1e-7;    // in unsteadiness
+constexpr double least_spread = 0.1; // of the power: an arc of about a radian
 
 // Three sigmas of a frame's mean and of its power, for a spike as strong as the noise.
 constexpr double most_move = 0.45, most_power_ratio = 1.6;
@@ -29,8 +30,6 @@ double unsteadiness(const circle_moments& frame, std::complex<double> centre)
     return rounding + frame.power_variance(centre) /
                           (frame.power(centre) * std::min(frame.power(centre), frame.power()));
 }
-
-double misfit(const circle_moments& frame) { return unsteadiness(frame, frame.fit().centre()); }
 
 // Half of the spread of noise shows in the envelope, and none of that of modulation.
 bool is_unmodulated(const circle_moments& frame)
@@ -84,11 +83,16 @@ circle_moments dc_spike::measure(const gr_complex* frame, size_t first, size_t c
     return moments;
 }
 
-// They lie on a good circle, but about another centre.
+// They lie on a good circle about another centre, which a step in the gain has scaled. Two things
+// only seem to: in a fade they gather at the old centre, and a pause's short arc fits any circle.
 bool dc_spike::has_moved(const circle_moments& samples) const
 {
-    const double least = std::fmin(misfit(samples), unsteadiness(samples, 0));
-    return unsteadiness(samples, d_fit.centre()) > has_changed * std::max(least, d_with);
+    const auto centre = d_fit.centre();
+    const auto scaled = centre * std::fmax(std::real(samples.fit().centre() / centre), 0);
+    const double least = std::fmin(unsteadiness(samples, scaled), unsteadiness(samples, 0));
+    return 2 * samples.power(centre) > samples.power() &&
+           samples.spread() > least_spread * samples.power(scaled) &&
+           unsteadiness(samples, centre) > has_changed * std::max(least, d_with);
 }
 
 bool dc_spike::moves_during(const gr_complex* frame)
@@ -118,7 +122,7 @@ bool dc_spike::fit(const circle_moments& frame)
     const double weight = 1 / std::max(frame.power(), frame.power(d_fit.centre()));
     if (d_share > 0 && has_moved(frame)) {
         d_fit = {};
-        if (misfit(frame) < has_changed * d_with)
+        if (unsteadiness(frame, own.centre()) < has_changed * d_with)
             d_fit.blend(own, weight, 1 / fit_memory);
         else
             d_with = d_without, d_helps = false;
@@ -128,8 +132,8 @@ bool dc_spike::fit(const circle_moments& frame)
     d_without += (std::fmin(unsteadiness(frame, 0), 1) - d_without) / test_memory;
     d_helps = d_with < (d_helps ? 1 : switches_in) * d_without;
     d_share = std::clamp(d_share + (d_helps ? 1.0 : -1.0) / frames_to_fade, 0.0, 1.0);
-    d_fit.blend(own, weight * std::fmin(2 * d_with / with, 1),
-                1 / fit_memory); // impulses count less
+    const double trust = std::fmin(2 * d_with / with, 1); // impulses count less
+    d_fit.blend(own, weight * trust, 1 / fit_memory);
     return true;
 }
 

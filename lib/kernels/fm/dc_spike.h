@@ -49,9 +49,8 @@ private:
     std::vector<gr_complex> d_tone, d_tone_in_frame, d_samples, d_centred;
 
     circle_fit d_fit;
-    double d_with = 0,
-           d_without = 0; // the recent unsteadiness about the fitted centre, and about 0
-    double d_share = 0;   // of the fitted centre that is subtracted
+    double d_with = 0, d_without = 0; // the recent unsteadiness about that centre, and about 0
+    double d_share = 0;               // of the fitted centre that is subtracted
     bool d_helps = false, d_is_moving = false;
 
     std::complex<double> d_at_start = 0; // the input's mean, for as long as it stays the same

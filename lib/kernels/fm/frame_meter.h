@@ -13,13 +13,12 @@ namespace gr::differentiator::kernel {
 // message. Silence gives NaN.
 struct frame_measures {
     float power;
-    float frequency; // the mean, in cycles per sample
-    float coherence; // of neighbouring samples: 1 if the frequency stays still
-    float
-        unsteadiness; // the power's variance against its square: 1 for noise, and no more than 1.5
-    float in_band;    // the mean square of the envelope's changes within the message band
-    float dips;       // the mean fourth power of its quick changes, which go with clicks
-    float slips; // the mean cube of the phase's sudden bends: an impulse can click and leave no dip
+    float frequency;    // the mean, in cycles per sample
+    float coherence;    // of neighbouring samples: 1 if the frequency stays still
+    float unsteadiness; // the power's variance against its square: 1 for noise, 1.5 at most
+    float in_band;      // the mean square of the envelope's changes within the message band
+    float dips;         // the mean fourth power of its quick changes, which go with clicks
+    float slips;        // the mean cube of the phase's sudden bends, which may click with no dip
 };
 
 class frame_meter

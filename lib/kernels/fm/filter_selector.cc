@@ -26,7 +26,7 @@ constexpr float carrier_below = 0.65; // in unsteadiness, which is 1.6 dB of car
 constexpr float rise_at_key_up = 2.3, handicap_at_furthest = 9, handicap_of_noise = 12;
 constexpr float same_carrier = 0.5; // in deviations
 
-constexpr size_t longest_interval = 40, short_memory = 20; // in frames
+constexpr size_t longest_interval = 100, short_memory = 20; // in frames
 
 const weights& weights_for(const fm_signal& signal)
 {

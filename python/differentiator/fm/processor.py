@@ -2,7 +2,6 @@
 """Makes a processor of a chain of FM parts."""
 
 import math
-from collections import deque
 from collections.abc import Callable
 from typing import Any
 
@@ -27,18 +26,15 @@ class ChainProcessor(Processor[Any]):
 
     def __init__(self, make_chain: Callable[[Any], Chain], batch: float, settings: Any) -> None:
         self._make_chain, self._settings, rate = make_chain, settings, settings.samp_rate
-        chain, self._batch = make_chain(settings), batch * rate
+        chain, self._batch = make_chain(settings), math.ceil(batch * rate)
         self._handover = Handover(chain, rate, getattr(settings, "offset", 0.0))
         self.inputs = [chain.input_type]
         self.outputs = [each._replace(lookahead=each.lookahead + batch) for each in chain.outputs]
         self.at_once = min(round(_SECONDS_AT_ONCE * rate), _MOST_AT_ONCE)
-        self._gathered = NOTHING
+        self._gathered = self._latest = NOTHING
         self._last_status: dict[str, float | bool] = {}
-        self._latest: deque[Samples] = deque()  # enough to mirror at the end
-        self._kept, self._held = 0, self._held_by(chain)
 
     def push(self, samples: Samples) -> list[Result]:
-        self._keep(samples[-self._held :].copy())
         samples, self._gathered = joined(self._gathered, samples), NOTHING
         if len(samples) < self._batch:
             self._gathered = samples.copy()
@@ -47,8 +43,11 @@ class ChainProcessor(Processor[Any]):
 
     def finish(self) -> list[Result]:
         self._last_status = self.status()  # what follows is no signal
-        latest = np.concatenate([NOTHING, *self._latest])[-self._held :]
-        return self._run(joined(self._gathered, _mirrored(latest, self._held)))
+        outputs = (each for chain in self._handover.chains for each in chain.outputs)
+        seconds = max(each.lookahead + 3 / each.rate for each in outputs)
+        count = math.ceil(seconds * self._settings.samp_rate) + self._batch + 2
+        tail = _mirrored(joined(self._latest, self._gathered)[-self._batch :], count)
+        return self._run(joined(self._gathered, tail))
 
     def can_change_to(self, settings: Any) -> bool:
         return True
@@ -61,7 +60,6 @@ class ChainProcessor(Processor[Any]):
         results, self._gathered = self._run(self._gathered), NOTHING
         if chain:
             self._handover.replace(chain)
-            self._held = max(self._held, self._held_by(chain))
         if differs("offset"):
             self._handover.tune(settings.offset)
         for each in self._handover.chains:
@@ -73,23 +71,14 @@ class ChainProcessor(Processor[Any]):
         return dict(self._last_status or self._handover.chain.status())
 
     def _run(self, samples: Samples) -> list[Result]:
+        self._latest = np.concatenate([self._latest, samples[-self._batch :]])[-self._batch :]
         return [Chunk(self._handover(samples))] if len(samples) else []
-
-    def _keep(self, samples: Samples) -> None:
-        self._latest.append(samples)
-        self._kept += len(samples)
-        while self._kept - len(self._latest[0]) >= self._held:
-            self._kept -= len(self._latest.popleft())
-
-    def _held_by(self, chain: Chain) -> int:
-        """The most input samples that it keeps back."""
-        seconds = max(each.lookahead + 3 / each.rate for each in chain.outputs)
-        return math.ceil(seconds * self._settings.samp_rate + self._batch) + 2
 
 
 def _mirrored(latest: Samples, count: int) -> Samples:
     """What to put after the end: backwards and conjugated, a carrier goes on with no step."""
-    tail = np.zeros(count, np.complex64)
-    if len(latest):
-        tail[: len(latest) - 1] = np.conj(latest[-2::-1]) * np.exp(2j * np.angle(latest[-1]))
+    whole = latest
+    while 1 < len(whole) < len(latest) + count:
+        whole = np.append(whole, np.conj(whole[-2::-1]) * np.exp(2j * np.angle(whole[-1])))
+    tail = np.resize(whole[len(latest) :], count).astype(np.complex64)
     return tail if np.iscomplexobj(latest) else tail.real

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/lora/sawtooth.h"
 
+#include "kernels/complex_product.h"
 #include "kernels/denormals.h"
 #include "kernels/fft/fft_rows.h"
 #include "kernels/tuning/oscillator.h"
@@ -79,12 +80,12 @@ void bridge_step(sample* tone, size_t points, size_t step)
 
 } // namespace
 
-void oversample_symbol(const sample* spectrum, sample* samples, size_t chips)
+void oversample_symbol(const sample* spectrum, sample gain, sample* samples, size_t chips)
 {
     thread_local volk::vector<sample> wide;
     wide.assign(2 * chips, 0);
-    std::copy_n(spectrum, chips / 2, wide.begin());
-    std::copy_n(spectrum + chips / 2, chips / 2, wide.end() - chips / 2);
+    for (size_t n = 0, half = chips / 2; n < half; ++n)
+        wide[n] = times(spectrum[n], gain), wide[3 * half + n] = times(spectrum[half + n], gain);
     fft_rows(wide.data(), samples, 1, wide.size(), true);
 }
 
@@ -95,7 +96,7 @@ void discriminate_symbol(discriminator& filter, const sample* spectrum, int lag,
     const size_t row = 2 * chips;
     thread_local volk::vector<sample> samples, window;
     samples.resize(row), window.resize(row + filter.length() - 1);
-    oversample_symbol(spectrum, samples.data(), chips);
+    oversample_symbol(spectrum, 1, samples.data(), chips);
     size_t from = (lag - filter.length() + 1) & (row - 1);
     for (size_t done = 0; done < window.size(); done += row - from, from = 0)
         std::copy_n(&samples[from], std::min(row - from, window.size() - done), &window[done]);

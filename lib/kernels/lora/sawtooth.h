@@ -11,7 +11,8 @@
 namespace gr::differentiator::kernel {
 
 // The samples of a symbol, from the spectrum that `straighten_symbol` gives.
-void oversample_symbol(const gr_complex* spectrum, gr_complex* samples, size_t chips);
+void oversample_symbol(const gr_complex* spectrum, gr_complex gain, gr_complex* samples,
+                       size_t chips);
 
 // The discriminator's output for that symbol, moved `lag` samples earlier to undo its delay. A
 // symbol is periodic, so its own ends give the filter its history and its future.

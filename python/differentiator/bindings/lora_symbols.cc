@@ -113,12 +113,20 @@ py::buffer dechirp(const py::object& values, size_t per_chip)
     return magnitudes.object;
 }
 
-py::buffer oversample_symbols(const py::object& values)
+// Each symbol's carrier was taken out from a phase of 0. This joins those phases up.
+py::buffer oversample_symbols(const py::object& values, const py::object& where)
 {
     const samples spectra = samples::symbol_rows(values, 1);
+    const doubles places = doubles::rows_from(where, 2);
+    if (places.height() != spectra.height())
+        throw py::value_error("give a place for each symbol");
     const samples rows = samples::empty_rows(spectra.height(), 2 * spectra.width());
+    double turns = 0;
     for_each_row(spectra, [&](size_t k) {
-        kernel::oversample_symbol(spectra.row(k), rows.row(k), spectra.width());
+        const double *place = places.row(k), *before = places.row(k - (k > 0));
+        turns += before[1] * (std::floor(place[0]) - std::floor(before[0])) / rows.width();
+        const gr_complex gain(std::polar(1.0, -2 * M_PI * turns));
+        kernel::oversample_symbol(spectra.row(k), gain, rows.row(k), spectra.width());
     });
     return rows.object;
 }

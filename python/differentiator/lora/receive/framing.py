@@ -3,11 +3,9 @@
 
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from ..._native import oversample_symbols
 from ...chain.timing import NOTHING
-from ...common.arrays import Samples, phasors
+from ...common.arrays import Samples
 from ...common.records import with_fields
 from ..demodulate.buffer import Waiting
 from ..demodulate.decoder import decode_header
@@ -17,7 +15,7 @@ from ..demodulate.tracking import DataSymbols
 from ..frame.coding import FIRST_BLOCK_SYMBOLS, symbol_count
 from ..frame.ldro import ldro_evidence
 from ..frame.received import Frame
-from ..frame.settings import OVERSAMPLING, Settings
+from ..frame.settings import Settings
 from .plain import PlainReceiver
 from .stream import Stream
 
@@ -80,9 +78,5 @@ def _cut_frame(lock: Lock, settings: Settings) -> Waiting[SyncedFrame | None]:
     data = yield from symbols.first(count)
     if longer and ldro_evidence(data.magnitudes.argmax(axis=1), settings).is_possible:
         data = yield from symbols.first(count := longer[0])
-    # Each symbol's carrier was taken out from a phase of 0. This joins those phases up.
-    starts, carriers = np.floor(data.places[:, 0]), data.places[:-1, 1]
-    turns = (carriers * (starts[1:] - starts[:-1])).cumsum() / (OVERSAMPLING * settings.chips)
-    data.spectra[1:] *= phasors(-turns)[:, None]
     facts = with_fields(lock.facts(settings, symbols, count), crc_ok=False if header.crc else None)
-    return SyncedFrame(**vars(facts), rows=oversample_symbols(data.spectra))
+    return SyncedFrame(**vars(facts), rows=oversample_symbols(data.spectra, data.places))

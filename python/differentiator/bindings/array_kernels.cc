@@ -3,6 +3,7 @@
 #include "arrays.h"
 
 #include "kernels/delay/farrow.h"
+#include "kernels/denormals.h"
 #include "kernels/fir/decimator.h"
 #include "kernels/fir/double_filter.h"
 #include "kernels/fm/blanker.h"
@@ -197,6 +198,11 @@ void bind_array_kernels(py::module_& module)
     py::class_<kernel::double_filter>(module, "double_filter")
         .def(py::init<const std::vector<double>&>())
         .def("__call__", filter_rows);
+    module.def("energy", [](const py::object& values) {
+        const auto samples = array<gr_complex>::from(values);
+        const kernel::flush_denormals scope;
+        return kernel::energy(samples.data(), samples.size());
+    });
     module.def("sums_to_zero_exactly", kernel::sums_to_zero_exactly);
 
     using recursive = array_filter<kernel::recursive<float>, float>;

@@ -14,7 +14,11 @@ struct array {
     py::buffer_info info = object.request();
 
     // Converts and copies only if it has to.
-    static array from(const py::object& values) { return make("ascontiguousarray", values); }
+    static array from(const py::object& values)
+    {
+        static const py::handle convert = from_numpy("ascontiguousarray");
+        return {convert(values, dtype())};
+    }
     static array in_place(const py::object& values)
     {
         array same = from(values);
@@ -24,7 +28,8 @@ struct array {
     }
     static array empty(const std::vector<py::ssize_t>& shape)
     {
-        return make("empty", py::cast(shape));
+        static const py::handle make = from_numpy("empty");
+        return {make(shape, dtype())};
     }
 
     static array rows_from(const py::object& values, size_t shortest)
@@ -55,15 +60,18 @@ struct array {
     size_t size() const { return info.size; }
 
 private:
-    static array make(const char* function, const py::object& argument)
+    static py::handle from_numpy(const char* name)
     {
-        const char* dtype = std::is_same_v<T, std::complex<float>> ? "complex64"
-                            : std::is_same_v<T, float>             ? "float32"
-                            : std::is_same_v<T, double>            ? "float64"
-                                                                   : "int64";
-        static const py::handle numpy = py::module_::import("numpy").release();
-        static const py::handle type = numpy.attr("dtype")(dtype).release();
-        return {numpy.attr(function)(argument, type)};
+        return py::object(py::module_::import("numpy").attr(name)).release();
+    }
+    static py::handle dtype()
+    {
+        const char* name = std::is_same_v<T, std::complex<float>> ? "complex64"
+                           : std::is_same_v<T, float>             ? "float32"
+                           : std::is_same_v<T, double>            ? "float64"
+                                                                  : "int64";
+        static const py::handle type = from_numpy("dtype")(name).release();
+        return type;
     }
 };
 

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._native import energy
+
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Samples = NDArray[Any]  # a signal, real or complex
@@ -21,8 +23,7 @@ def phasors(turns: Floats) -> Samples:
 
 def zero_bad_samples(samples: Samples, largest: float) -> None:
     """Zeroes, in place, the complex64 samples that are not finite or are too large."""
-    parts = samples.view(np.float32)
-    if len(samples) and not -largest < parts.min() <= parts.max() < largest:
+    if not energy(samples) < largest**2:
         samples[~(np.abs(samples) < largest)] = 0
 
 

@@ -35,7 +35,7 @@ from scipy import ndimage, signal
 from .conditions import BROADCAST, NARROWBAND, Condition, Service, through
 from .measure import run_promptly, table
 
-SEEDS = range(80_000, 80_300)
+SEEDS = range(90_000, 90_300)
 SECONDS, SETTLING = 2, AUDIO_RATE // 2
 CHANCE = 0.3  # of each trouble
 LEAST_ERROR_RATE = 0.002  # added to each, so that one error against none is no great loss

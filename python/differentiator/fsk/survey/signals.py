@@ -4,6 +4,7 @@
 import re
 import statistics
 from dataclasses import dataclass, field, replace
+from functools import cache, partial
 
 import numpy as np
 
@@ -80,14 +81,15 @@ def survey(
         _examine(samples, samp_rate, each, symbol_rate, deviation, levels, bt) for each in regions
     ]
     bursts: list[Packet] = []
-    unexamined: list[Packet] = []  # what the signals so far give in the whole of the samples
+    in_all_samples = cache(partial(_bursts, samples, samp_rate))  # a signal was fitted to a part
     for each in sorted(found, key=_energy, reverse=True):
         # Wrong settings fit a part of a strong burst too, and its sidelobes are regions.
+        known = [(old.link, old.offset) for old in signals if old.link]
         each.bursts = [
             new
             for new in each.bursts
             if not any(new.overlaps(old, _OVERLAP) for old in bursts)
-            and not any(map(new.is_part_of, unexamined))
+            and not any(new.is_part_of(old) for link in known for old in in_all_samples(*link))
         ]
         if not each.bursts and (each.link or any(old.is_near(each.offset) for old in signals)):
             continue
@@ -95,7 +97,6 @@ def survey(
         group = next((signal for signal in signals if signal.takes(each)), None)
         if group is None:
             signals.append(each)
-            unexamined += _bursts(samples, samp_rate, each.link, each.offset) if each.link else []
         else:
             group.bursts += each.bursts
     return sorted(map(_settled, signals), key=_energy, reverse=True)

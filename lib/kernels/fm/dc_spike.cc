@@ -83,8 +83,8 @@ circle_moments dc_spike::measure(const gr_complex* frame, size_t first, size_t c
     return moments;
 }
 
-// They lie on a good circle about another centre, which a step in the gain has scaled. Two things
-// only seem to: in a fade they gather at the old centre, and a pause's short arc fits any circle.
+// A step in the gain scales the centre. A fade must not count, in which the samples gather at the
+// old centre. Nor must a pause, whose short arc fits any circle.
 bool dc_spike::has_moved(const circle_moments& samples) const
 {
     const auto centre = d_fit.centre();

@@ -81,7 +81,7 @@ def survey(
         _examine(samples, samp_rate, each, symbol_rate, deviation, levels, bt) for each in regions
     ]
     bursts: list[Packet] = []
-    in_all_samples = cache(partial(_bursts, samples, samp_rate))  # a signal was fitted to a part
+    in_all_samples = cache(partial(_bursts, samples, samp_rate))  # `_examine` takes only a part
     for each in sorted(found, key=_energy, reverse=True):
         # Wrong settings fit a part of a strong burst too, and its sidelobes are regions.
         known = [(old.link, old.offset) for old in signals if old.link]

@@ -96,6 +96,13 @@ def test_two_symbols_that_slip_alike_in_a_deep_fade_are_not_trusted(seed):
     assert found.doubtful or found.payload == payload
 
 
+def test_after_a_collision_a_sudden_drop_in_the_last_block_is_not_trusted():
+    link = lora.Settings(crc=False)
+    payloads, samples = collided([(link, 14.0324), (link, 5)], 226)
+    found = decode(samples.astype(np.complex64), crc=False)
+    assert len(found) == 2 and all(each.doubtful or each.payload in payloads for each in found)
+
+
 def test_with_a_damaged_tail_no_wrong_payload_is_trusted_and_most_right_ones_are():
     seen = Counter()
     for (_, outcome), count in trust.tail_verdicts(range(500_000, 500_600)).items():

@@ -32,6 +32,7 @@ _FALSE_ALARMS = 1 / 3000  # the rate at which noise is taken for a signal
 # Slips by a bin.
 _ECHO_BINS = np.arange(-3, 4)  # from a peak
 _LEAST_CORRECTING_RATE = 7  # a lower coding rate finds a wrong bit, but cannot correct it
+_DROP = 0.5  # from one symbol to the next: fading is slower, but a dropout is not
 _SPREAD = 0.5  # of a peak, in the next bin: a small change could then move it there
 _DEEP_FADE = 0.4  # of the highest peak: the paths then cancel, and any spread may be an echo
 
@@ -108,7 +109,11 @@ class Peaks:
         cr = correction.header.cr
         if cr < _LEAST_CORRECTING_RATE and self._contradict(correction.sent):
             return True
-        return not self._follows_echoes and self._is_spread()
+        if not self._follows_echoes:
+            return self._is_spread()
+        # A slip lasts to the frame's end, so only one in the last block can pass every check.
+        last = self.sizes[-cr - 1 :]
+        return bool(np.any(last[1:] < _DROP * last[:-1]))
 
     def _is_spread(self) -> bool:
         """Whether echoes or mistiming have put much of some symbol into the next bin."""

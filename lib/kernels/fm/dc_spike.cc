@@ -83,15 +83,15 @@ circle_moments dc_spike::measure(const gr_complex* frame, size_t first, size_t c
     return moments;
 }
 
-// A step in the gain scales the centre. A fade must not count, in which the samples gather at the
-// old centre. Nor must a pause, whose short arc fits any circle.
+// They lie on a good circle, but about another centre. A fade must not count: its samples gather at
+// the old centre. Nor must a pause: its short arc fits any circle.
 bool dc_spike::has_moved(const circle_moments& samples) const
 {
-    const auto centre = d_fit.centre();
-    const auto scaled = centre * std::fmax(std::real(samples.fit().centre() / centre), 0);
-    const double least = std::fmin(unsteadiness(samples, scaled), unsteadiness(samples, 0));
+    const auto centre = d_fit.centre(), own = samples.fit().centre();
+    const auto in_line = centre * std::fmax(std::real(own / centre), 0); // an arc's own is no guide
+    const double least = std::fmin(unsteadiness(samples, own), unsteadiness(samples, 0));
     return 2 * samples.power(centre) > samples.power() &&
-           samples.spread() > least_spread * samples.power(scaled) &&
+           samples.spread() > least_spread * samples.power(in_line) &&
            unsteadiness(samples, centre) > has_changed * std::max(least, d_with);
 }
 

@@ -119,6 +119,13 @@ def test_a_dc_spike_is_taken_from_under_a_call(offset, deviation):
     assert sinad_db(hear(spoilt, 60, offset=offset)[24_000:-480], 1e3, AUDIO) > 50
 
 
+@pytest.mark.parametrize("turn", [1j, -1])
+def test_a_dc_spike_that_changes_its_phase_is_found_again(turn):
+    spike = np.repeat([0.2 - 0.1j, turn * (0.2 - 0.1j)], int(RATE)).astype(np.complex64)
+    samples = fm_of_tones(TONE, RATE, 2) + spike
+    assert sinad_db(hear(samples, 60)[62_000:-480], 1e3, AUDIO) > 50
+
+
 def test_a_dc_spike_that_goes_away_is_no_longer_subtracted():
     samples = fm_of_tones(TONE, RATE, 2)
     samples[: len(samples) // 2] += np.complex64(0.2 - 0.1j)
